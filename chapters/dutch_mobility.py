@@ -1,0 +1,443 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The Netherlands: forecasting across a turning point
+#
+# How many people will move house next year? {cite:t}`husby2019` forecasts Dutch residential
+# mobility with a dynamic linear model (DLM), and tests it where forecasts usually fail: around
+# the top of a cycle. He finds that the DLM trails ARIMA and Holt-Winters over six months and
+# leads them over eighteen. Does that hold?
+
+# %% tags=["hide-input"]
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from outofsample import plots
+from outofsample.backtest import backtest, under_both
+from outofsample.data import load
+from outofsample.evaluate import audit, diebold_mariano, ljung_box, rmse, scores
+from outofsample.evaluate.scores import common
+from outofsample.labels import label
+from outofsample.models import Arima, ChosenArima, Dlm, History, HoltWinters, OnLogs, SeasonalNaive
+from outofsample.models.dlm import autoregression, seasonal, trend
+from outofsample.page import File, Headline, Month, Page, listing, p_value
+from outofsample.periods import span_in
+
+page = Page("dutch_mobility")
+
+# %% [markdown]
+# ## Parameters
+#
+# The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
+
+# %% tags=["parameters"]
+first_origin: Month = "2016-01"  # First month from which forecasts are made. [quick: 2017-01]
+last_origin: Month = "2017-06"  # Last such month. The sample ends one horizon after it.
+horizon: int = 18  # Months forecast from each origin. [1 to 60]
+harmonics: int = 2  # Sine waves in the seasonal pattern. [1 to 6]
+data_file: File = ""  # Your own positive monthly series.
+column: str = ""  # Its label, if the file holds several.
+simulated: bool = False  # Use seeded stand-in data.
+
+# %% [markdown]
+# ## The data
+#
+# The paper's series is the number of moves within and between municipalities per 1000
+# inhabitants, from Statistics Netherlands. Look for three things: a slow cycle, a season whose
+# shape changes, and a jagged movement from one month to the next. The model will have a part
+# for each.
+
+# %% tags=["hide-input"]
+page.check(globals())
+y = page.read(load.dutch_mobility(data_file, column, simulated))
+origins = span_in(y, 60, horizon, first_origin=first_origin, last_origin=last_origin)
+y = y[: origins[-1] + horizon]
+unit = "your series' units" if data_file else "moves per 1000"
+
+page.figure(
+    plots.lines(
+        {"The series": y, "Change on a year earlier": y.diff(12)},
+        f"The series stays between {y.min():.1f} and {y.max():.1f}; the origins are shaded",
+        unit,
+        shade=origins,
+    )
+)
+by_month = y.groupby(y.index.strftime("%B")).mean()
+page.figure(plots.months(y, f"{by_month.idxmax()} is highest and {by_month.idxmin()} lowest", unit))
+page.figure(
+    plots.correlograms(
+        {"The series": y},
+        f"Correlation is {y.autocorr(1):.2f} with last month and {y.autocorr(12):.2f} with last year",
+        partial=True,
+    )
+)
+
+# %% [markdown]
+# ## The models
+#
+# Every model is fitted to the logarithm of the series, $y_t$, and turned back with `exp`.
+#
+# The **seasonal naive** forecast repeats the same month of last year. **Holt-Winters** smooths a
+# level, a trend and a seasonal factor, and extends the latest trend in a straight line. The
+# paper's **ARIMA**, of order (2,1,5)(2,1,1), models the series after a monthly and a yearly
+# difference. These two carry recent growth forward, which helps until the cycle turns.
+#
+# A **DLM** explains the series by an unobserved state $\theta_t$ {cite:p}`petris2009`:
+#
+# $$
+# \begin{aligned}
+# y_t &= F\theta_t + v_t, & v_t &\sim N(0, V), \\
+# \theta_t &= G\theta_{t-1} + w_t, & w_t &\sim N(0, W).
+# \end{aligned}
+# $$
+#
+# Each month the Kalman filter predicts the state, compares the prediction with $y_t$ and corrects
+# it. Its errors give the likelihood, and the likelihood gives the unknowns in $V$, $W$ and $G$.
+# The state is stacked from three blocks:
+#
+# $$
+# \begin{aligned}
+# \text{trend:}\quad \mu_t &= \mu_{t-1} + \beta + w_t^{\mu}, \\
+# \text{season:}\quad \begin{pmatrix} S_{j,t} \\ S^*_{j,t} \end{pmatrix} &=
+# \begin{pmatrix} \cos\omega_j & \sin\omega_j \\ -\sin\omega_j & \cos\omega_j \end{pmatrix}
+# \begin{pmatrix} S_{j,t-1} \\ S^*_{j,t-1} \end{pmatrix} + w_t^{S}, \\
+# \text{autoregression:}\quad u_t &= \textstyle\sum_k \phi_k u_{t-k} + w_t^{u},
+# \end{aligned}
+# $$
+#
+# with $\omega_j = 2\pi j/12$. The slope $\beta$ has no shock, so the trend is a random walk with
+# one drift for the whole sample: a few good years do not tilt it. Of the seasonal states only
+# $S_2$ has a shock. DLM1 has AR lags 1 and 2, and DLM2 adds 7 and 12.
+
+# %%
+season = seasonal(12, harmonics, noisy=[2 if harmonics > 1 else 0])
+dlms = {
+    "dlm1": Dlm(trend(), season, autoregression([1, 2])),
+    "dlm2": Dlm(trend(), season, autoregression([1, 2, 7, 12])),
+}
+fits = {name: dlm.fit(History(np.log(y))) for name, dlm in dlms.items()}
+parts = {name: dlm.decompose(np.log(y), fits[name]) for name, dlm in dlms.items()}
+
+# %% [markdown]
+# The settings come from the author's code. It differs from the text in two small ways: the text
+# calls the trend an integrated random walk, and its AR matrix has a 1 in the bottom right corner
+# where the code has 0.
+#
+# ## As published
+#
+# ### The fitted model
+#
+# Table 1 gives DLM1's AR coefficients on the optimiser's scale, before the transformation
+# $r_k = \tanh(\cdot)$, $\phi_1 = r_1(1 - r_2)$, $\phi_2 = r_2$ that keeps them stationary. We put
+# ours on that scale for the comparison.
+
+
+# %% tags=["hide-input"]
+def as_printed(name: str, values: pd.Series) -> pd.Series:
+    """A DLM's parameters with the names and on the scale of the paper's tables."""
+    values = values.astype(float)
+    if name == "dlm1":
+        values[["phi1", "phi2"]] = np.arctanh([values.phi1 / (1 - values.phi2), values.phi2])
+    return values.rename(lambda key: key if key.startswith("phi") else f"{key} variance")
+
+
+estimates = {name: dlm.parameters(fits[name]) for name, dlm in dlms.items()}
+page.claims(
+    "Table 1",
+    {
+        f"Table 1: {label(name)}, {key}": value
+        for name in dlms
+        for key, value in as_printed(name, estimates[name]).items()
+    },
+)
+settled = y.index[36:]  # The filter needs a few years to forget its vague prior.
+one_step = {name: rmse((y - np.exp(part.prediction))[settled]) for name, part in parts.items()}
+page.say(
+    f"On the model's own scale DLM1's coefficients are {estimates['dlm1'].phi1:.4f} and "
+    f"{estimates['dlm1'].phi2:.4f}. From {settled[0]} on, the one-step predictions have an RMSE of "
+    f"{one_step['dlm1']:.4f} for DLM1 and {one_step['dlm2']:.4f} for DLM2."
+)
+page.figure(
+    plots.lines(
+        {n: pd.DataFrame({"actual": y, n: np.exp(parts[n].prediction)}).loc[settled] for n in dlms},
+        f"{label(min(one_step, key=one_step.get))} predicts the next month more closely",
+        unit,
+    )
+)
+smooth = np.exp(parts["dlm2"].trend)
+peak = smooth[origins[0] - 12 :].idxmax()
+page.figure(
+    plots.lines(
+        {f"Trend ({unit})": smooth, "Season (%)": 100 * parts["dlm2"].season},
+        f"DLM2's smoothed trend has its latest high in {peak.strftime('%B %Y')}",
+        "",
+        marks=[peak],
+    )
+)
+
+# %% [markdown]
+# The paper dates the peak to March 2017. The smoother finds it with hindsight, from the whole
+# sample. A forecaster has no such help, which is why the test below places its origins around it.
+#
+# ### The rolling origin
+#
+# Stand at an *origin*, fit on the data up to it, forecast, move on a month and repeat
+# {cite:p}`tashman2000`. The paper takes the RMSE over the first $N$ months of each forecast and
+# averages it over the origins.
+
+# %% tags=["hide-input"]
+page.figure(plots.rolling_origin(origins, horizon, "Each origin adds a month of training data"))
+
+# %% [markdown]
+# The text says that the DLMs are re-estimated at each origin. In the code that estimation uses
+# the whole sample every time, which explains why the standard deviations in Table 2 are nil. The
+# author later changed this himself. To replay the draft we have to ask for the look-ahead by name.
+
+# %%
+simple = {"seasonal_naive": SeasonalNaive(12), "holt_winters": OnLogs(HoltWinters(12))}
+on_logs = {name: OnLogs(dlm) for name, dlm in dlms.items()}
+
+
+def as_published(y: pd.Series, origins: pd.PeriodIndex) -> pd.DataFrame:
+    arima = {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}  # an order chosen on the whole sample
+    return pd.concat(
+        [
+            backtest(y, arima, origins, horizon).assign(protocol="published"),
+            backtest(y, on_logs, origins, horizon, look_ahead="fit"),
+        ]
+    )
+
+
+benchmarks = backtest(y, simple, origins, horizon)
+published = as_published(y, origins)
+
+# %% tags=["hide-input"]
+spans = sorted({-(-horizon * k // 3) for k in (1, 2, 3)})
+
+
+def by_origin(*tables: pd.DataFrame) -> pd.DataFrame:
+    """The RMSE over steps 1..N: rows (N, origin), one column a model."""
+    table = common(pd.concat(tables).assign(protocol="one"))
+    return pd.concat(
+        {n: scores(table[table.horizon <= n], ["origin", "model"]).rmse.unstack() for n in spans}
+    )[table.model.unique()]
+
+
+def parameter_paths(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    rows = table[(table.model == name) & (table.horizon == 1)].reindex(columns=dlms[name].names)
+    return rows.apply(lambda values: as_printed(name, values), axis=1)
+
+
+page.claims(
+    "Table 2",
+    {
+        f"Table 2: {label(name)}, {word} of {key}": values.round(12).agg(statistic)
+        for name in dlms
+        for key, values in parameter_paths(published, name).items()
+        for word, statistic in (("mean", "mean"), ("SD", "std"))
+    },
+    folded=True,
+)
+errors = by_origin(benchmarks, published)
+means, deviations = errors.groupby(level=0).mean(), errors.groupby(level=0).std()
+for name, values in (("Table 3", means), ("Table 3 (SD)", deviations)):
+    ours = {
+        f"{name}: {label(m)}, N={n}": v for (n, m), v in values.stack().items() if n in (6, 12, 18)
+    }
+    page.claims(name, ours, folded=name != "Table 3")
+page.figure(
+    plots.lines(
+        {f"First {n} months": errors.loc[n] for n in spans},
+        f"Over {horizon} months, {label(deviations.loc[horizon].idxmax())} depends most on the origin",
+        f"RMSE, {unit}",
+        "Origin",
+    )
+)
+both = pd.concat([benchmarks, published])
+late = both[both.target > y.index[-1] - 24]
+bias = (late.forecast - late.actual).groupby(late.model).mean()
+worst = bias.abs().idxmax()
+page.figure(
+    plots.paths(
+        both,
+        y[-24:],
+        f"In the last two years {label(worst)} is furthest off, "
+        f"{abs(bias[worst]):.2f} too {'high' if bias[worst] > 0 else 'low'} on average",
+        unit,
+    )
+)
+
+# %% [markdown]
+# ## Without look-ahead
+#
+# Two things change. The DLMs are estimated on the training data alone, at every origin. And the
+# ARIMA order is chosen by AIC on the data up to the first origin, from a grid that reaches the
+# paper's order.
+
+# %%
+orders = product(range(3), range(6), range(3), range(2))
+candidates = tuple(Arima((p, 1, q), (P, 1, Q)) for p, q, P, Q in orders)
+honest = {"arima": OnLogs(ChosenArima(candidates)), **on_logs}
+
+strict = backtest(y, honest, origins, horizon)
+
+# %% [markdown]
+# The [audit](../book/method.md) checks this. It changes every value after one origin and makes that
+# origin's forecasts again. A forecast that moves has seen the future. The audit can only see what
+# the code does, so it cannot catch an ARIMA order that was chosen elsewhere and typed in.
+
+# %%
+first = origins[:1]
+audits = {
+    "published": audit(lambda y: as_published(y, first), y, first[0]),
+    "strict": audit(lambda y: backtest(y, simple | honest, first, horizon), y, first[0]),
+}
+
+# %% tags=["hide-input"]
+page.audit(audits, first[0])
+strict_errors = by_origin(benchmarks, strict)
+strict_means = strict_errors.groupby(level=0).mean()
+summary = pd.concat({"published": means.T, "strict": strict_means.T}, axis=1)
+page.table(summary.rename(columns=lambda n: f"N={n}", level=1), "Mean RMSE under both protocols", 4)
+
+leak = (strict_means / means - 1)[list(dlms)].abs().max().max()
+best, best_published = strict_means.idxmin(axis=1), means.idxmin(axis=1)
+loss = strict_errors.loc[horizon]
+leader = best[horizon]
+tests = {
+    m: diebold_mariano(loss[m], loss[leader], 1 + len(loss) // 3).p
+    for m in loss.columns.drop(leader)
+}
+beaten = [model for model, p in tests.items() if p < 0.05]
+page.say(
+    f"Removing the look-ahead moves the DLMs' errors by at most {leak:.1%}. The order search picks "
+    f"ARIMA{strict.order.dropna().iloc[0]}.",
+    f"Is {label(leader)}'s lead over {horizon} months more than luck? Diebold-Mariano tests on each "
+    f"origin's mean squared error give {listing(f'{p_value(p)} against {label(m)}' for m, p in tests.items())}. "
+    f"They allow for correlation over {len(loss) // 3} origins, which flatters them: forecasts from "
+    "neighbouring origins share nearly all their months, and all of them span one episode.",
+)
+
+# %% [markdown]
+# ## Model criticism
+#
+# If a DLM has taken all that is predictable out of the series, its one-step errors are
+# uncorrelated. The paper added lags 7 and 12 because DLM1's were not.
+
+# %% tags=["hide-input"]
+residuals = {name: part.residual[settled] for name, part in parts.items()}
+white = {
+    n: ljung_box(r, min(24, len(r) // 2), len(dlms[n].ar_rows)).p for n, r in residuals.items()
+}
+page.figure(
+    plots.correlograms(
+        residuals,
+        f"Ljung-Box test of the residuals: {p_value(white['dlm1'])} for DLM1, {p_value(white['dlm2'])} for DLM2",
+        lags=24,
+    )
+)
+quality = scores(pd.concat([benchmarks, strict]))
+page.table(quality, "All horizons together, without look-ahead")
+page.say(
+    f"A 90% interval should hold nine outcomes in ten. Here the share runs from "
+    f"{quality.coverage.min():.0%} for {label(quality.coverage.idxmin())} to "
+    f"{quality.coverage.max():.0%} for {label(quality.coverage.idxmax())}. CRPS judges the whole "
+    f"distribution, and {label(quality.crps.idxmin())} has the lowest."
+)
+forecasts = pd.concat([under_both(benchmarks), published, strict])
+page.fits(forecasts)
+
+# %% [markdown]
+# ## What to take away
+
+# %% tags=["remove-input"]
+stands = best_published[horizon] == leader and leader in dlms
+verdict = (
+    "**The study holds up.** "
+    if stands and not page.withheld
+    else f"**{label(leader)} is best over {horizon} months.** "
+)
+finding = (
+    f"Without look-ahead {label(leader)} has the lowest error over {horizon} months, "
+    f"{strict_means.loc[horizon, leader]:.3f} against "
+    f"{strict_means.loc[horizon, 'seasonal_naive']:.3f} for the seasonal naive forecast. "
+    + (f"Over {spans[0]} months {label(best[spans[0]])} is best. " if len(spans) > 1 else "")
+    + f"The look-ahead in the estimation was worth at most {leak:.1%}."
+)
+page.say(
+    f"- {verdict}{finding}\n"
+    f"- The lead is significant at 5% against {listing(beaten, 'none of the other models')}."
+)
+
+# %% [markdown]
+# The draft ends without a conclusion. What its design can support is a statement about one
+# turning point: a model that holds its drift fixed gives up some accuracy while a boom lasts, and
+# is spared the large errors of trend-following models when it ends. The origins were placed
+# around a peak that was known by then, so the test does not say which kind of model does better
+# on average. The hard exercise tries other years.
+#
+# Two limits of this replication: the AR lags and the seasonal shocks were chosen by the author on
+# the whole sample, and `strict` keeps them; and the data is one vintage, with later revisions in it.
+#
+# ## Exercises
+#
+# **Easy.** The seasonal naive forecast costs nothing. From how many origins does it beat DLM2 over
+# the whole horizon?
+
+# %% tags=["solution"]
+wins = loss.seasonal_naive < loss.dlm2
+page.say(f"From {wins.sum()} of {len(wins)} origins: {listing(wins.index[wins])}.")
+
+# %% [markdown]
+# **Medium.** Give the slope a shock of its own, `trend(slope=-12)`, so that the trend can follow
+# recent growth. What happens to DLM2's errors?
+
+# %% tags=["solution"]
+flexible = Dlm(trend(slope=-12), season, autoregression([1, 2, 7, 12]))
+trial = backtest(y, {"Moving slope": OnLogs(flexible)}, origins, horizon)
+compared = by_origin(strict, trial).groupby(level=0).mean()[["dlm2", "Moving slope"]]
+page.table(compared.rename_axis("Months"), "Mean RMSE")
+
+# %% [markdown]
+# **Hard.** Leave the turning point behind. Backtest the models from every third month in the
+# second half of the sample before the first origin. Does the ranking survive?
+
+# %% tags=["solution"]
+earlier = y[: origins[0]].index
+earlier = earlier[max(len(earlier) // 2, 48) :: 3]
+models = simple | on_logs | {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}
+elsewhere = by_origin(backtest(y, models, earlier, horizon)).groupby(level=0).mean()
+page.table(elsewhere.T.add_prefix("N="), f"Mean RMSE from origins {earlier[0]} to {earlier[-1]}")
+page.say(f"Over {horizon} months the best model is now {label(elsewhere.loc[horizon].idxmin())}.")
+
+# %% tags=["remove-input"]
+page.answer(
+    verdict + finding,
+    plots.bars(
+        {f"First {n} months": strict_means.loc[n] for n in spans},
+        f"Without look-ahead, {label(leader)} is most accurate over {horizon} months",
+        f"RMSE, {unit}",
+    ),
+)
+page.finish(
+    forecasts,
+    Headline(
+        claim="Across a turning point, a DLM forecasts 18 months of mobility best.",
+        measure=f"DLM2's mean RMSE over {horizon} months",
+        paper=page.paper("Table 3: DLM2, N=18"),
+        published=means.loc[horizon, "dlm2"],
+        strict=strict_means.loc[horizon, "dlm2"],
+        naive=strict_means.loc[horizon, "seasonal_naive"],
+        finding=verdict + finding,
+    ),
+)

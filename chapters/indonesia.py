@@ -1,0 +1,525 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Indonesia: BetaSutte against ARIMA
+#
+# {cite:t}`ahmar` reports that BetaSutte, a straight line with a fading correction, forecast
+# Indonesian inflation in 2024 with an error 34.6% below ARIMA's, although it fitted the past much
+# worse. Do we find the same in Bank Indonesia's series, and in other years and countries?
+
+# %% tags=["hide-input"]
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from outofsample import plots
+from outofsample.backtest import backtest
+from outofsample.data import load
+from outofsample.errors import InputError
+from outofsample.evaluate import (
+    adf,
+    against,
+    audit,
+    bai_perron,
+    diebold_mariano,
+    errors_by_model,
+    rmse,
+    scores,
+    theil_u,
+)
+from outofsample.evaluate.scores import common
+from outofsample.labels import label
+from outofsample.models import Arima, BetaSutte, History, RandomWalk, search_orders
+from outofsample.page import File, Headline, Month, Page, listing, p_value
+from outofsample.periods import period_in
+
+page = Page("indonesia")
+
+# %% [markdown]
+# ## Parameters
+#
+# The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
+
+# %% tags=["parameters"]
+start: Month = (
+    "2021-09"  # First month of training. Left alone, it moves back with an earlier train_end.
+)
+train_end: Month = "2023-12"  # Last month of training.
+horizon: int = 10  # Months forecast. [2 to 60]
+alpha: float = 0.4  # Weight of the newest remainder in its smoothed value. [above 0; below 1]
+beta: float = 0.15  # Share of that value which survives each month. [0 to 1]
+window: int = 40  # Months of training in each rolling window. [12 to 600]
+step: int = 1  # Months from one rolling window to the next. [1 to 60; quick: 6]
+data_file: File = ""  # Your own monthly year-on-year inflation rate.
+column: str = ""  # Its label, if the file holds several.
+simulated: bool = False  # Use seeded stand-in data.
+
+# %% [markdown]
+# ## The data
+#
+# The paper names Bank Indonesia's year-on-year inflation rate from September 2021 to October
+# 2024, and counts 50 observations: 40 for training and 10 for testing. Those dates span 38
+# months, so we follow both readings. One trains on the stated dates, the other on 40 months that
+# end at the same point.
+
+# %% tags=["hide-input"]
+page.check(globals())
+y = page.read(load.indonesia(data_file, column, simulated))
+origin = period_in(y, train_end, "train_end", before=11, after=horizon)
+if start == "2021-09" and origin < pd.Period(start) + 11:
+    start = str(max(y.index[0], origin - 27))
+    page.warn(f"Training ends in {origin}, so its start has moved back with it, to {start}.")
+first = period_in(y, start, "start")
+if first > origin - 11:
+    raise InputError(f"start = {first} must be at least 11 months before train_end = {origin}.")
+window = min(window, len(y[:origin]))
+train, test = y[first:origin], y[origin + 1 : origin + horizon]
+sample = y[first : origin + horizon]
+
+page.figure(
+    plots.lines(
+        y.rename("actual"),
+        f"The study uses {len(sample)} of the {len(y)} months on record (shaded)",
+        "% on a year earlier",
+        shade=sample.index,
+        marks=[origin],
+    )
+)
+page.say(
+    f"Training runs from {first} to {origin}, which is {len(train)} months. It starts at "
+    f"{train.dropna().iloc[0]:.2f}%, peaks at {train.max():.2f}% in {train.idxmax()} and ends at "
+    f"{train.dropna().iloc[-1]:.2f}%. The paper's series starts at 4.37% and peaks at 7.71% in 2022-08."
+)
+
+# %% [markdown]
+# ## The models
+#
+# The **naive** forecast repeats the last observation. **ARIMA(1,1,1) with drift** models the
+# monthly change:
+#
+# $$(1 - \phi L)(1 - L)\,Y_t = c + (1 + \theta L)\,e_t.$$
+#
+# **BetaSutte** fits a line by least squares, smooths what is left over, and lets that remainder
+# die away. With $n$ training months, the paper's equations 1 to 5 are
+#
+# $$
+# \begin{aligned}
+# T_t &= b_0 + b_1 t, & R_t &= Y_t - T_t, \\
+# ST_t &= \alpha T_t + (1 - \alpha)\,ST_{t-1}, & SR_t &= \alpha R_t + (1 - \alpha)\,SR_{t-1}, \\
+# \hat Y_{n+h} &= T_{n+h} + \beta^h SR_n.
+# \end{aligned}
+# $$
+#
+# The smoothed trend $ST_t$ does not enter the forecast. And with a small $\beta$ the remainder is
+# gone after a month or two, so the forecast is essentially the line, wherever the series ended.
+
+# %%
+arima, betasutte = Arima((1, 1, 1), constant=True), BetaSutte(alpha, beta)
+models = {"naive": RandomWalk(), "arima": arima, "betasutte": betasutte}
+
+split = backtest(y[first:], models, [origin], horizon).assign(protocol="published")
+longer = backtest(y, models, [origin], horizon, window=window)
+
+# %% [markdown]
+# ## As published
+#
+# ### Is it the same series?
+#
+# Descriptive statistics involve no modelling choices, so they come first.
+
+
+# %% tags=["hide-input"]
+def describe(values: pd.Series) -> dict[str, float]:
+    centred = values - values.mean()
+    return {
+        "mean": values.mean(),
+        "median": values.median(),
+        "SD": values.std(),
+        "minimum": values.min(),
+        "maximum": values.max(),
+        "CV": 100 * values.std() / values.mean(),
+        "autocorrelation": (centred * centred.shift()).sum() / (centred**2).sum(),
+        "slope": np.polyfit(np.flatnonzero(values.notna()), values.dropna(), 1)[0],
+    }
+
+
+if test.count() < 2:
+    raise InputError(f"Fewer than two months after train_end = {origin} have a value. Move it.")
+pieces = {"all": sample, "training": train, "test": test}
+table2 = page.claims(
+    "Table 2",
+    {
+        f"Table 2: {name}, {key}": v
+        for name, part in pieces.items()
+        for key, v in describe(part).items()
+    },
+)
+
+# %% [markdown]
+# Could the paper's dates be mislabelled, or its series be in reverse? Five of its statistics do not
+# depend on the order of the observations, so one search covers both directions. We compare them with
+# every run of 50 months, and look for three values that the paper quotes.
+
+# %%
+keys = {"mean": "mean", "median": "median", "SD": "std", "minimum": "min", "maximum": "max"}
+target = [page.paper(f"Table 2: all, {key}") for key in keys]
+windows = y.rolling(50).agg(list(keys.values())).dropna()
+distance = (windows - target).abs().max(axis=1)
+absent = [value for value in (7.71, 3.22, 2.87) if not np.isclose(y, value).any()]
+
+# %% tags=["remove-input"]
+matched = bool((distance < 0.01).any())
+implied = (40 * page.paper("Table 2: training, mean") + 10 * page.paper("Table 2: test, mean")) / 50
+page.say(
+    (
+        f"The nearest of {len(windows)} windows ends in {distance.idxmin()}, and its worst statistic "
+        f"is {distance.min():.2f} points off, so {'it matches' if matched else 'none matches'}. "
+        if len(windows)
+        else "This series has no run of 50 months. "
+    )
+    + f"Of 7.71, 3.22 and 2.87, {listing(absent)} never occur{'s' if len(absent) < 2 else ''} in it.",
+    f"The paper's figures also differ among themselves. Its training and test means imply an "
+    f"overall mean of {implied:.3f}, where Table 2 has {target[0]:.3f}. Its last training value is "
+    "4.87 in section 3 and 2.87 in section 5.",
+)
+
+# %% [markdown]
+# ### Choosing the settings
+#
+# The paper picks $\alpha$ and $\beta$ from a 4 × 4 grid by in-sample RMSE, but gives no formula
+# for fitted values, and $\beta$ appears only in the forecast. We use that equation one step ahead:
+# $\hat Y_t = T_t + \beta\,SR_{t-1}$. For ARIMA the paper runs a unit-root test and compares orders by AIC.
+
+# %%
+alphas, betas = [0.2, 0.3, 0.4, 0.5], [0.10, 0.15, 0.20, 0.25]
+grid = pd.Series(
+    {(a, b): rmse(train - BetaSutte(a, b).fitted(train)) for a, b in product(alphas, betas)}
+)
+
+unit_root = adf(train, trend=False)
+orders = search_orders(
+    train, [Arima((p, 1, q), constant=True) for p, q in product(range(3), repeat=2)]
+)
+line = betasutte.fit(History(train))
+
+# %% tags=["hide-input"]
+page.table(
+    grid.unstack().rename(index="α = {}".format, columns="β = {}".format),
+    "BetaSutte's in-sample RMSE",
+)
+page.table(orders.aic.rename("AIC").rename_axis("Order"), "ARIMA orders by AIC", 1, folded=True)
+best_alpha, best_beta = grid.idxmin()
+page.say(
+    f"The grid is lowest at α = {best_alpha} and β = {best_beta}; this page goes on with α = {alpha} "
+    f"and β = {beta}. The ADF test {'rejects' if unit_root.p < 0.05 else 'does not reject'} a unit "
+    f"root ({p_value(unit_root.p)}). AIC prefers ARIMA{orders.index[0]}, and (1,1,1) ranks "
+    f"{orders.index.get_loc('(1,1,1)') + 1} of {len(orders)}."
+)
+settings = {
+    "ADF statistic": unit_root.statistic,
+    "slope of the trend": line.slope,
+    "best alpha": best_alpha,
+    "best beta": best_beta,
+}
+page.claims("Section 4", {f"Section 4: {key}": value for key, value in settings.items()})
+fitted_line = pd.Series(line.over(first, len(sample)), sample.index)
+paths = split.pivot(index="target", columns="model", values="forecast")[list(models)]
+page.figure(
+    plots.lines(
+        {
+            "Training and test, with BetaSutte's line": pd.DataFrame(
+                {"actual": sample, "betasutte": fitted_line}
+            ),
+            "The forecasts": pd.concat([test.rename("actual"), paths], axis=1),
+        },
+        f"BetaSutte follows a line that {'rises' if line.slope > 0 else 'falls'} by "
+        f"{abs(line.slope):.3f} points a month",
+        "% on a year earlier",
+        marks=[origin],
+    )
+)
+
+# %% [markdown]
+# ### Accuracy
+#
+# The paper has two hypotheses. **H1**: out of sample, BetaSutte has a lower RMSE, MAE and MAPE
+# than ARIMA. **H2**: in sample it has the higher RMSE, and the reversal is significant at 10% in a
+# one-sided Diebold-Mariano test {cite:p}`diebold1995`.
+
+# %%
+in_sample = pd.DataFrame(
+    {
+        "naive": train.diff(),
+        "arima": arima.residuals(train, arima.fit(History(train))),
+        "betasutte": train - betasutte.fitted(train),
+    }
+)
+out_of_sample = errors_by_model(split).set_axis(test.dropna().index)
+dm = diebold_mariano(out_of_sample.arima, out_of_sample.betasutte, one_sided=True)
+
+
+# %% tags=["hide-input"]
+def accuracy(errors: pd.DataFrame) -> pd.DataFrame:
+    shares = errors.div(y[errors.index], axis=0)
+    return pd.DataFrame(
+        {
+            "RMSE": errors.apply(rmse),
+            "MAE": errors.abs().mean(),
+            "MAPE as a fraction": shares.abs().mean(),
+        }
+    )
+
+
+fit, result = accuracy(in_sample), accuracy(out_of_sample)
+both = pd.concat(
+    {
+        f"Trained on {len(train)} months": result,
+        f"On {window} months": accuracy(errors_by_model(longer).set_axis(out_of_sample.index)),
+    },
+    axis=1,
+)
+page.table(
+    both.rename(columns={"MAPE as a fraction": "MAPE / 100"}),
+    "Out-of-sample errors under both readings",
+)
+theil = {name: theil_u(test, paths[name], y[origin]) for name in models}
+for name, table in (("Table 3", fit), ("Table 4", result.assign(**{"Theil's U": theil}))):
+    ours = {f"{name}: {label(model)}, {key}": v for (model, key), v in table.stack().items()}
+    page.claims(name, ours, folded=name == "Table 3")
+gain = 1 - result.RMSE.betasutte / result.RMSE.arima
+tested = {
+    "RMSE reduction on ARIMA (%)": 100 * gain,
+    "Diebold-Mariano statistic": dm.statistic,
+    "one-sided p-value": dm.p,
+}
+page.claims("Section 5", {f"Section 5: {key}": value for key, value in tested.items()})
+
+h1 = bool((result.loc["betasutte"] < result.loc["arima"]).all())
+h2 = bool(fit.RMSE.betasutte > fit.RMSE.arima and dm.p < 0.1)
+page.say(
+    f"In this run **H1 {'holds' if h1 else 'does not hold'}** and **H2 {'holds' if h2 else 'does not hold'}**. "
+    f"BetaSutte's RMSE is {fit.RMSE.betasutte:.3f} in sample and {result.RMSE.betasutte:.3f} out of "
+    f"sample; ARIMA's is {fit.RMSE.arima:.3f} and {result.RMSE.arima:.3f}."
+)
+page.figure(
+    plots.lines(
+        out_of_sample.abs(),
+        f"{label(out_of_sample.abs().max().idxmax())} makes the largest error of the test",
+        "Absolute error, points",
+        height=2.2,
+    )
+)
+page.figure(
+    plots.bars(
+        dict(result.items()),
+        f"{label(result.RMSE.idxmin())} has the lowest RMSE in the test",
+        "Error",
+    )
+)
+quoted = pd.DataFrame(
+    {t: {m: page.paper(f"{t}: {label(m)}, RMSE") for m in models} for t in ("Table 3", "Table 4")}
+)
+reverses = (fit.RMSE.betasutte > fit.RMSE.arima) != (result.RMSE.betasutte > result.RMSE.arima)
+page.figure(
+    plots.points(
+        {"In the paper": quoted, "In this run": pd.concat([fit.RMSE, result.RMSE], axis=1)},
+        f"BetaSutte and ARIMA change places in the paper{', and here too' if reverses else ', but not here'}",
+        "In-sample RMSE",
+        "Out-of-sample RMSE",
+    )
+)
+
+# %% [markdown]
+# Two remarks on the paper's Table 4 as printed. Its naive forecast (0.340) has a lower RMSE than
+# BetaSutte (0.352), but is ranked second. And its MAPEs are labelled as percentages but have the
+# size of fractions, so we compare them as fractions. Theil's U divides the RMSE by that of a walk
+# which is updated every month, so it is usually above one for forecasts from a single origin.
+#
+# ## Without look-ahead
+#
+# The paper's design does not look ahead. Its weakness is that it has one origin. So the `strict`
+# protocol repeats the experiment on every window that the series allows.
+
+# %%
+origins = y.index[window - 1 : -horizon : step]
+rolling = backtest(y, models, origins, horizon, window=window)
+
+checked = audit(lambda y: backtest(y, models, [origin], horizon, window=window), y, origin)
+
+# %% tags=["hide-input"]
+page.audit({"strict": checked}, origin)
+each = scores(rolling, ["origin", "model"]).rmse.unstack()[list(models)]
+wins = (each.betasutte < each.naive).mean()
+page.figure(
+    plots.lines(
+        each,
+        f"BetaSutte beats the naive forecast in {wins:.0%} of {len(each)} windows",
+        f"RMSE over {horizon} months, points",
+        "Origin",
+    )
+)
+compared = against(rolling, "naive").loc[y.name].drop("naive", level="model")
+shown = compared.loc[sorted({1, (horizon + 1) // 2, horizon})].rename(
+    index="h = {}".format, level=0
+)
+page.table(shown, "Against the naive forecast, by months ahead, with Diebold-Mariano tests")
+page.say(
+    f"The mean RMSE over the windows is {listing(f'{v:.3f} for {label(m)}' for m, v in each.mean().items())}."
+)
+
+# %% [markdown]
+# ### Other countries
+#
+# The paper suggests trying Colombia, Nigeria, South Africa and Thailand. The Bank for International
+# Settlements has all of them but Nigeria. We use the same years and the same windows.
+
+# %%
+abroad = load.other_countries(["CO", "ZA", "TH"], simulated)
+if abroad is not None:
+    abroad = abroad["2003-01":"2025-04"]
+    foreign = backtest(
+        abroad, models, abroad.index[min(window, 120) - 1 : -horizon : step], horizon, window=window
+    )
+
+# %% tags=["hide-input"]
+if abroad is None:
+    foreign = rolling[:0]
+    page.warn("The other countries are left out, because bis_cpi.csv could not be had.")
+else:
+    there = scores(foreign, ["series", "origin", "model"]).rmse.unstack()[list(models)]
+    there = there.rename({"CO": "Colombia", "ZA": "South Africa", "TH": "Thailand"})
+    summary = there.groupby("series").mean()
+    summary["BetaSutte beats naive"] = (there.betasutte < there.naive).groupby("series").mean()
+    page.table(
+        summary.rename_axis(None),
+        "Mean RMSE over the windows",
+        styles={"BetaSutte beats naive": ".0%"},
+    )
+    ahead = summary.index[summary.betasutte < summary.naive]
+    page.say(
+        f"On average BetaSutte is ahead of the naive forecast in {listing(ahead, 'none of the three')}."
+    )
+
+# %% [markdown]
+# ## Model criticism
+#
+# The paper argues that a straight line copes well with structural breaks, and suggests dating them
+# by the method of {cite:t}`bai2003`. It splits the sample into the stretches of constant mean that
+# fit best. It overstates their number in a series as persistent as this, so read it as a description.
+
+# %% tags=["hide-input"]
+breaks = bai_perron(train)
+page.figure(
+    plots.lines(
+        pd.DataFrame({"actual": train, "Mean of each regime": breaks.means}),
+        f"The training months fall into {len(breaks.dates) + 1} regime{'s' if breaks.dates else ''}",
+        "% on a year earlier",
+        height=2.2,
+    )
+)
+page.say(
+    f"Regimes end in {listing(breaks.dates, 'no month before the last')}. The residuals from the line "
+    f"have an autocorrelation of {(train - fitted_line).autocorr():.2f}. That is how much of a "
+    f"remainder survives a month in the data; BetaSutte assumes {beta}."
+)
+page.table(
+    scores(rolling).drop(columns="mape"),
+    "Intervals in the rolling windows; BetaSutte's is our addition",
+)
+forecasts = pd.concat([split, rolling, foreign])
+page.fits(forecasts)
+
+# %% [markdown]
+# ## What to take away
+
+# %% tags=["remove-input"]
+verdict = (
+    f"**BetaSutte {'beats' if h1 else 'does not beat'} ARIMA on this split.** "
+    if page.withheld or h1
+    else "**We could not reproduce the result.** "
+)
+finding = (
+    f"From {origin}, BetaSutte's RMSE is {result.RMSE.betasutte:.2f}, against "
+    f"{result.RMSE.arima:.2f} for ARIMA and {result.RMSE.naive:.2f} for the naive forecast. Over "
+    f"{len(each)} windows it beats the naive forecast {wins:.0%} of the time."
+)
+if not matched and not simulated and not data_file:
+    finding += " The paper's statistics match no 50 months of the series that it names."
+page.say(verdict + finding)
+
+# %% [markdown]
+# We do not have the author's file and cannot say why it would differ from the bank's. What the
+# chapter can show is general. Ten forecasts from one origin are close to a single observation,
+# because they all miss in the same direction. And a method that ignores where the series ended
+# needs the series to come back to its line.
+#
+# The in-sample figures rest on our definition of the fitted values, and the choice of countries on
+# what the BIS publishes.
+#
+# ## Exercises
+#
+# **Easy.** What share of the smoothed remainder is left in the forecast after one, two and three
+# months? How much can $\alpha$ matter then? Try it.
+
+# %% tags=["solution"]
+trial = {f"α = {a}": BetaSutte(a, beta) for a in (0.1, 0.5, 0.9)}
+page.say(f"The shares are {listing(f'{beta**h:.1%}' for h in (1, 2, 3))}.")
+page.table(scores(backtest(y[first:], trial, [origin], horizon))[["rmse"]], "RMSE in the test")
+
+# %% [markdown]
+# **Medium.** Let the remainder last: run the rolling windows with $\alpha = 0.9$ and $\beta$ from
+# 0.15 to 1. Which model does BetaSutte approach?
+
+# %% tags=["solution"]
+trial = {f"β = {b}": BetaSutte(0.9, b) for b in (0.15, 0.5, 0.9, 1.0)}
+trial |= {"Walk with drift": RandomWalk(drift=True), "naive": RandomWalk()}
+page.table(
+    scores(backtest(y, trial, origins, horizon, window=window))[["rmse"]], "RMSE over all windows"
+)
+page.say(
+    "With both weights at one, it is the last value plus the line's slope: a random walk with drift."
+)
+
+# %% [markdown]
+# **Hard.** Imagine one paper written on each window. How many would find BetaSutte significantly
+# better than ARIMA at 10%, and how many the reverse? What does that say about the test?
+
+# %% tags=["solution"]
+papers = errors_by_model(common(rolling)).groupby("origin")
+p = papers.apply(lambda e: diebold_mariano(e.arima, e.betasutte, one_sided=True).p)
+page.say(
+    f"Of {len(p)} papers, {(p < 0.1).mean():.0%} would favour BetaSutte and {(p > 0.9).mean():.0%} "
+    "ARIMA. The test treats the errors of one forecast path as independent, and they are not, so it "
+    "finds a winner far too easily."
+)
+
+# %% tags=["remove-input"]
+page.answer(
+    verdict + finding,
+    plots.lines(
+        pd.concat([sample.rename("actual"), paths], axis=1),
+        f"{label(result.RMSE.idxmax())} misses the {horizon} months after {origin} by the most",
+        "% on a year earlier",
+    ),
+)
+page.finish(
+    forecasts,
+    Headline(
+        claim="BetaSutte forecasts inflation with an error a third below ARIMA's.",
+        measure="BetaSutte's RMSE (last two bars: mean of all rolling windows)",
+        paper=page.paper("Table 4: BetaSutte, RMSE"),
+        published=result.RMSE.betasutte,
+        strict=each.betasutte.mean(),
+        naive=each.naive.mean(),
+        finding=verdict + finding,
+    ),
+)

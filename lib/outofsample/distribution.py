@@ -1,0 +1,58 @@
+"""What the forecast table keeps of a predictive distribution.
+
+The closed forms are written out because the library that has them, scoringrules, takes five
+seconds to import in every worker. The tests compare the two.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from outofsample.models.base import Forecast
+
+LEVEL = 0.9
+Z = float(ndtri(0.5 + LEVEL / 2))
+
+
+class Summary(NamedTuple):
+    """The central 90% interval, and the CRPS and PIT at the outcome."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+    crps: np.ndarray
+    pit: np.ndarray
+
+
+def normal(mean: np.ndarray, sd: np.ndarray, actual: np.ndarray) -> Summary:
+    sd = np.maximum(sd, 1e-100)
+    z = (actual - mean) / sd
+    density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    crps = sd * (z * (2 * ndtr(z) - 1) + 2 * density - 1 / np.sqrt(np.pi))
+    return Summary(mean - Z * sd, mean + Z * sd, crps, ndtr(z))
+
+
+def lognormal(median: np.ndarray, sd: np.ndarray, actual: np.ndarray) -> Summary:
+    z = np.log(actual / median) / sd
+    mean = median * np.exp(sd**2 / 2)
+    crps = actual * (2 * ndtr(z) - 1) - 2 * mean * (ndtr(z - sd) + ndtr(sd / np.sqrt(2)) - 1)
+    return Summary(median * np.exp(-Z * sd), median * np.exp(Z * sd), crps, ndtr(z))
+
+
+def sample(draws: np.ndarray, actual: np.ndarray) -> Summary:
+    ordered, n = np.sort(draws, axis=1), draws.shape[1]
+    errors = ordered - actual[:, None]
+    crps = np.abs(errors).mean(axis=1) - ordered @ (2 * np.arange(n) - n + 1.0) / n**2
+    lower, upper = np.quantile(ordered, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2], axis=1)
+    pit = np.where(np.isnan(crps), np.nan, (errors <= 0).mean(axis=1))
+    return Summary(lower, upper, crps, pit)
+
+
+def summarise(forecast: Forecast, rows: np.ndarray, actual: np.ndarray) -> Summary:
+    """Judge the horizons at positions `rows`. All is NaN for a bare point forecast."""
+    if forecast.draws is not None:
+        return sample(forecast.draws[rows], actual)
+    if forecast.sd is not None:
+        family = lognormal if forecast.log else normal
+        return family(forecast.point[rows], forecast.sd[rows], actual)
+    return Summary(*np.full((4, len(rows)), np.nan))

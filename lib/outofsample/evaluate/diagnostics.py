@@ -1,0 +1,66 @@
+"""Tests on a series or on residuals: unit roots, autocorrelation and breaks."""
+
+import warnings
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from outofsample.evaluate.significance import Test
+
+
+class Breaks(NamedTuple):
+    dates: list[pd.Period]  # the last period of each regime but the final one
+    means: pd.Series
+    rss: list[float]  # with no break, one break, and so on
+
+
+def adf(y: pd.Series, trend: bool = True) -> Test:
+    """The augmented Dickey-Fuller test, with the lag length of R's `adf.test`."""
+    from statsmodels.tsa.stattools import adfuller
+
+    values = y.dropna().to_numpy()
+    lags = int((len(values) - 1) ** (1 / 3))
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        result = adfuller(values, lags, "ct" if trend else "c", autolag=None)
+    return Test(float(result[0]), float(result[1]))
+
+
+def kpss(y: pd.Series) -> Test:
+    """The KPSS test of level stationarity. Its table has p-values from 0.01 to 0.1 only."""
+    from statsmodels.tsa import stattools
+
+    values = y.dropna().to_numpy()
+    with warnings.catch_warnings(action="ignore"):
+        result = stattools.kpss(values, "c", int(4 * (len(values) / 100) ** 0.25))
+    return Test(float(result[0]), float(result[1]))
+
+
+def ljung_box(residuals: pd.Series, lags: int, fitted: int = 0) -> Test:
+    """The Ljung-Box test of no autocorrelation up to `lags`, after `fitted` ARMA coefficients."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    row = acorr_ljungbox(residuals.dropna().to_numpy(), [lags], model_df=fitted).iloc[0]
+    return Test(float(row.lb_stat), float(row.lb_pvalue))
+
+
+def bai_perron(y: pd.Series, trim: float = 0.15, most: int = 5) -> Breaks:
+    """Least-squares breaks in the mean, their number chosen by BIC as in R's `strucchange`.
+
+    BIC assumes independent errors, so it finds too many breaks in a persistent series.
+    """
+    from ruptures import Dynp
+
+    y = y.dropna()
+    values, n = y.to_numpy(), len(y)
+    shortest = max(2, int(trim * n))
+    search = Dynp(model="l2", min_size=shortest, jump=1).fit(values)
+    ends = [[n]] + [search.predict(k) for k in range(1, min(most, n // shortest - 1) + 1)]
+    means = [
+        np.concatenate([np.full(b - a, values[a:b].mean()) for a, b in pairwise([0, *cuts])])
+        for cuts in ends
+    ]
+    rss = [float(np.sum((values - mean) ** 2)) for mean in means]
+    best = int(np.argmin(n * np.log(rss) + 2 * np.arange(len(rss)) * np.log(n)))
+    return Breaks([y.index[e - 1] for e in ends[best][:-1]], pd.Series(means[best], y.index), rss)

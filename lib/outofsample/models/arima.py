@@ -1,0 +1,221 @@
+"""Seasonal ARIMA by exact maximum likelihood, with regressors, gaps and intervals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import leastsq, minimize
+
+from outofsample.errors import InputError
+from outofsample.models.arma_likelihood import jacobian, scaled_errors, stationary, whiten
+from outofsample.models.base import Forecast, History, require
+
+# The likelihood has several peaks where AR and MA roots nearly cancel. A first fit starts from
+# white noise and from each of these values of the first (AR, MA) parameters, and keeps the best.
+STARTS = ((0.0, 0.0), (1.5, -0.6), (-1.0, 0.6))
+# A fit has converged when the log-likelihood is this flat, per standard error of each parameter.
+FLAT = 0.05
+
+
+class ArimaFit(NamedTuple):
+    free: np.ndarray
+    loglik: float
+    aic: float
+    bic: float
+    converged: bool
+
+
+def _invertible(theta: np.ndarray) -> np.ndarray:
+    """The MA coefficients with the same likelihood and no root inside the unit circle."""
+    roots = np.roots(np.r_[1, theta])
+    outside = np.abs(roots) > 1
+    if not outside.any():
+        return theta
+    roots[outside] = 1 / roots[outside].conj()
+    return np.poly(roots).real[1:]
+
+
+def _maximise(start: np.ndarray, *problem: object) -> tuple[np.ndarray, bool]:
+    """Levenberg-Marquardt to get near the peak, then BFGS, which copes with MA unit roots."""
+    near = leastsq(
+        scaled_errors, start, problem, jacobian, full_output=True, ftol=1e-5, maxfev=60, factor=1
+    )[0]
+    errors, slopes = scaled_errors(near, *problem), jacobian(near, *problem)
+    n = len(errors)
+    information = n * slopes.T @ slopes / (errors @ errors) + np.eye(len(start))
+    basis = np.linalg.inv(np.linalg.cholesky(information)).T
+
+    def objective(step: np.ndarray) -> tuple[float, np.ndarray]:
+        free = near + basis @ step
+        errors = scaled_errors(free, *problem)
+        square = errors @ errors
+        return n / 2 * np.log(square), n / square * errors @ jacobian(free, *problem) @ basis
+
+    found = minimize(
+        objective, np.zeros(len(start)), jac=True, options={"gtol": 1e-3, "maxiter": 200}
+    )
+    return near + basis @ found.x, bool(np.abs(found.jac).max() < FLAT)
+
+
+@dataclass(frozen=True)
+class Arima:
+    """ARIMA `order` (p, d, q) times `seasonal` (P, D, Q) at `period`.
+
+    `constant` gives the differenced series a mean: a level when there is no differencing, and a
+    drift after one difference. `regressors` are columns of the covariates. Each enters `lag`
+    periods late, and where its value is not yet known at the origin the last one is held.
+    """
+
+    order: tuple[int, int, int]
+    seasonal: tuple[int, int, int] = (0, 0, 0)
+    period: int = 12
+    constant: bool = False
+    regressors: tuple[str, ...] = ()
+    lag: int = 0
+
+    def __str__(self) -> str:
+        season = f"{self.seasonal}[{self.period}]" if any(self.seasonal) else ""
+        return f"{self.order}{season}".replace(" ", "")
+
+    @property
+    def _shape(self) -> np.ndarray:
+        return np.array([*self.order[::2], *self.seasonal[::2], self.period])
+
+    def _split(self, free: np.ndarray) -> list[np.ndarray]:
+        return np.split(free, np.cumsum(self._shape[:3]))
+
+    def _rows(self, y: np.ndarray, X: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+        """The differenced gap markers, constant, regressors and series; and where the gaps are."""
+        first = int(np.isfinite(y).argmax())
+        gaps = first + np.flatnonzero(np.isnan(y[first:]))
+        markers = (gaps[:, None] == np.arange(len(y))).astype(float)
+        others = np.empty((0, len(y))) if X is None else X[: len(y)].T
+        rows = np.vstack([markers, others, np.nan_to_num(y)])[:, first:]
+        if not np.isfinite(rows).all():
+            raise InputError("a regressor has missing values")
+        rows = np.diff(rows, self.order[1])
+        for _ in range(self.seasonal[1]):
+            rows = rows[:, self.period :] - rows[:, : -self.period]
+        if self.constant:
+            rows = np.insert(rows, len(gaps), 1.0, axis=0)
+        return np.ascontiguousarray(rows), gaps
+
+    def estimate(
+        self, y: np.ndarray, X: np.ndarray | None = None, previous: ArimaFit | None = None
+    ) -> ArimaFit:
+        """Maximise the likelihood of the array `y`, with regressors in the columns of `X`."""
+        size = int(self._shape[:4].sum())
+        count = size + self.constant + (0 if X is None else X.shape[1]) + 1
+        require(y, self.order[1] + self.period * self.seasonal[1] + count + 2)
+        rows, gaps = self._rows(y, X)
+        scale = float(np.sqrt(np.mean(rows[-1] ** 2)))
+        if scale == 0:
+            raise InputError("the series is constant after differencing")
+        problem = (self._shape, rows / scale, len(gaps))
+        n = rows.shape[1] - len(gaps)
+
+        def climb(start: np.ndarray) -> ArimaFit:
+            free, converged = _maximise(start, *problem) if size else (start, True)
+            ar, ma, seasonal_ar, seasonal_ma = self._split(free)
+            free = np.r_[ar, _invertible(ma), seasonal_ar, _invertible(seasonal_ma)]
+            errors = scaled_errors(free, *problem) * scale
+            loglik = -n / 2 * (np.log(2 * np.pi * (errors @ errors) / n) + 1)
+            aic, bic = 2 * count - 2 * loglik, np.log(n) * count - 2 * loglik
+            return ArimaFit(free, loglik, aic, bic, converged)
+
+        fits = [] if previous is None else [climb(previous.free)]
+        if not (fits and fits[0].converged):
+            p, _, q = self.order
+            for ar, ma in STARTS if p and q else STARTS[:1]:
+                start = np.zeros(size)
+                if p and q:
+                    start[[0, p]] = ar, ma
+                fits.append(climb(start))
+        return max(fits, key=lambda fit: fit.loglik)
+
+    def coefficients(self, fit: ArimaFit) -> pd.Series:
+        """The ARMA coefficients, named and signed as in R."""
+        ar, ma, seasonal_ar, seasonal_ma = self._split(fit.free)
+        groups = {
+            "ar": stationary(ar),
+            "ma": ma,
+            "sar": stationary(seasonal_ar),
+            "sma": seasonal_ma,
+        }
+        return pd.Series(
+            {f"{name}{k}": c for name, group in groups.items() for k, c in enumerate(group, 1)}
+        )
+
+    def _regression(
+        self, y: np.ndarray, X: np.ndarray | None, fit: ArimaFit
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+        """Whitened regressors, their coefficients, the residuals and the number of gaps."""
+        rows, gaps = self._rows(y, X)
+        white = whiten(fit.free, self._shape, rows)[0]
+        lengths = np.linalg.norm(white[:-1], axis=1)
+        beta = np.linalg.lstsq(white[:-1].T / lengths, white[-1])[0] / lengths
+        return white[:-1], beta, white[-1] - beta @ white[:-1], len(gaps)
+
+    def residuals(self, y: pd.Series, fit: ArimaFit, X: np.ndarray | None = None) -> pd.Series:
+        """One-step errors, scaled to a common variance as R scales them."""
+        errors = self._regression(y.to_numpy(dtype=float), X, fit)[2]
+        return pd.Series(errors, y.index[-len(errors) :]).where(y.notna())
+
+    def predict(
+        self, y: np.ndarray, fit: ArimaFit, steps: int, X: np.ndarray | None = None
+    ) -> Forecast:
+        """Forecast by treating the next `steps` values as gaps. `X` must reach that far."""
+        white, beta, errors, gaps = self._regression(np.r_[y, np.full(steps, np.nan)], X, fit)
+        variance = errors @ errors / (len(errors) - gaps)
+        spread = variance * np.diag(np.linalg.inv(white[:gaps] @ white[:gaps].T))
+        return Forecast(-beta[:gaps][-steps:], np.sqrt(spread[-steps:]), converged=fit.converged)
+
+    def _arrays(self, history: History) -> tuple[np.ndarray, np.ndarray | None]:
+        if not self.regressors:
+            return history.values, None
+        known = history.covariates[list(self.regressors)].ffill().to_numpy(dtype=float)
+        X = np.vstack([known, np.repeat(known[-1:], history.steps, axis=0)])
+        y = history.values[self.lag :]
+        first = int(np.isfinite(X).all(axis=1).argmax())
+        return y[first:], X[first:]
+
+    def fit(self, history: History, previous: ArimaFit | None = None) -> ArimaFit:
+        return self.estimate(*self._arrays(history), previous)
+
+    def forecast(self, history: History, estimates: ArimaFit) -> Forecast:
+        y, X = self._arrays(history)
+        return self.predict(y, estimates, history.steps, X)
+
+
+def search_orders(y: pd.Series, candidates: Iterable[Arima]) -> pd.DataFrame:
+    """Fit every candidate to `y`. One row each, lowest AIC first; the model is in `model`."""
+    rows = {}
+    for model in candidates:
+        fit = model.estimate(y.to_numpy(dtype=float))
+        rows[str(model)] = (model, fit.loglik, fit.aic, fit.bic, fit.converged)
+    columns = ["model", "loglik", "aic", "bic", "converged"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).sort_values("aic")
+
+
+@dataclass(frozen=True)
+class ChosenArima:
+    """The candidate with the lowest `criterion` at the first origin, refitted from then on."""
+
+    candidates: tuple[Arima, ...]
+    criterion: str = "aic"
+
+    def fit(
+        self, history: History, previous: tuple[Arima, ArimaFit] | None = None
+    ) -> tuple[Arima, ArimaFit]:
+        if previous is not None:
+            return previous[0], previous[0].fit(history, previous[1])
+        fits = [(model, model.fit(history)) for model in self.candidates]
+        return min(fits, key=lambda pair: (not pair[1].converged, getattr(pair[1], self.criterion)))
+
+    def forecast(self, history: History, estimates: tuple[Arima, ArimaFit]) -> Forecast:
+        model, fit = estimates
+        forecast = model.forecast(history, fit)
+        forecast.details["order"] = str(model)
+        return forecast

@@ -1,0 +1,119 @@
+"""Prose, tables and figures as notebook outputs that every viewer can show."""
+
+import base64
+import io
+import re
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+from markdown_it import MarkdownIt
+from matplotlib.figure import Figure
+from PIL import Image
+
+from outofsample.labels import RED, label
+
+# No HTML, links or images: a reader's text that finds its way in can never become one.
+_MARKDOWN = MarkdownIt("zero").enable(["emphasis", "backticks", "list", "escape"])
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+DPI = 150
+
+
+def plain(text: object) -> str:
+    """A reader's text, made safe to put into `say`."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+
+
+def listing(items: Iterable[object], nothing: str = "none") -> str:
+    """Readable names joined as in a sentence: a, b and c."""
+    names = [label(item) for item in items]
+    comma = "; " if any("," in name for name in names) else ", "
+    return " and ".join(filter(None, [comma.join(names[:-1]), *names[-1:]])) or nothing
+
+
+def p_value(p: float) -> str:
+    return (
+        "too few forecasts for a test"
+        if pd.isna(p)
+        else "p < 0.001"
+        if p < 0.001
+        else f"p = {p:.3f}"
+    )
+
+
+def prose(markdown: str, kind: str = "prose") -> str:
+    return f'<div class="oos-{kind} {_NO_MATHS}">{_MARKDOWN.render(markdown)}</div>'
+
+
+def _cell(value: Any, style: str) -> str:
+    if isinstance(value, str):
+        return value
+    if pd.isna(value):
+        return "–"
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return re.sub(r"^-(?=[0.]+%?$)", "", format(value, style)).replace("-", "−")
+    return str(value)
+
+
+def table(
+    frame: pd.DataFrame,
+    caption: str,
+    digits: int = 3,
+    styles: Mapping[Any, str] | None = None,
+    folded: bool = False,
+) -> str:
+    """An HTML table with readable labels. `styles` gives format specifications by column."""
+    chosen = {"coverage": ".0%", "mape": ".1f", "n": ".0f", **(styles or {})}
+    cells = pd.DataFrame(
+        {
+            k: [_cell(value, chosen.get(name, f".{digits}f")) for value in values]
+            for k, (name, values) in enumerate(frame.items())
+        },
+        frame.index,
+    ).set_axis(frame.columns, axis=1)
+    cells = cells.rename(index=label, columns=label)
+    cells.columns.names = [None] * cells.columns.nlevels
+    # Row labels get a heading only where they could not be understood without one.
+    if cells.index.nlevels == cells.columns.nlevels == 1 and cells.index.name not in (
+        None,
+        "model",
+    ):
+        cells.columns.name = label(cells.index.name)
+    cells.index.names = [None] * cells.index.nlevels
+    with pd.option_context("display.max_colwidth", None):
+        markup = cells.to_html(border=0, justify="right").replace(' class="dataframe"', "")
+    markup = re.sub(r"<td>([^<]{24,})</td>", r'<td class="oos-words">\1</td>', markup)
+    markup = re.sub(r">\s+<", "><", markup)
+    body = f'<div class="oos-scroll" tabindex="0">{markup}</div>'
+    if folded:
+        return f'<details class="oos-table {_NO_MATHS}"><summary>{escape(caption)}</summary>{body}</details>'
+    return f'<div class="oos-table {_NO_MATHS}"><p class="oos-caption">{escape(caption)}</p>{body}</div>'
+
+
+def png(figure: Figure) -> bytes:
+    """The figure as a PNG with a small palette, which keeps stored runs small."""
+    raw, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="png", dpi=DPI, pil_kwargs={"compress_level": 0})
+    image = Image.open(raw).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE)
+    image.save(packed, "png")
+    return packed.getvalue()
+
+
+def stamped(figure: Figure) -> Figure:
+    """Mark a figure and its alt text as showing simulated data."""
+    style: dict[str, Any] = {"color": RED, "alpha": 0.25, "weight": "bold", "rotation": 15}
+    size = 4.5 * figure.get_figwidth()
+    figure.text(0.5, 0.5, "SIMULATED DATA", ha="center", va="center", size=size, **style)
+    figure.set_label(f"Simulated data. {figure.get_label()}")
+    return figure
+
+
+def picture(figure: Figure, simulated: bool) -> tuple[dict[str, str], dict[str, Any]]:
+    """The data and metadata of an image output."""
+    figure = stamped(figure) if simulated else figure
+    alt = str(figure.get_label()) or figure.get_suptitle() or "A figure."
+    data = {"image/png": base64.b64encode(png(figure)).decode(), "text/plain": alt}
+    return data, {"image/png": {"width": round(figure.get_figwidth() * 100), "alt": alt}}

@@ -1,0 +1,261 @@
+"""A chapter's page while it is being executed."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import DisplayHandle, display
+from matplotlib.figure import Figure
+
+from outofsample import __version__, parameters, results
+from outofsample.data.files import checksums, manifest
+from outofsample.data.reader import Reading
+from outofsample.errors import InputError
+from outofsample.evaluate.claims import UNCHECKED, VERDICTS, judge
+from outofsample.evaluate.scores import troubles
+from outofsample.labels import label
+from outofsample.page import outputs
+from outofsample.page.outputs import listing, plain
+from outofsample.places import book_root
+from outofsample.results import Headline
+
+
+def _html(markup: str, text: str) -> dict[str, str]:
+    return {"text/html": markup, "text/plain": text}
+
+
+class Page:
+    """Writes a chapter's generated prose, tables and figures, and its result files.
+
+    Creating it keeps a place at the top of the page, which `answer` fills at the end.
+    """
+
+    def __init__(self, chapter: str) -> None:
+        self.chapter = chapter
+        self.values: dict[str, Any] = {}
+        self.changed: list[str] = []
+        self._notices: list[str] = []
+        self._ours: dict[str, float] = {}
+        self._missing: dict[str, str] = {}
+        folder = book_root() / "data" / "published"
+        self._settings, figures = folder / f"{chapter}.yml", folder / f"{chapter}.csv"
+        self.published = (
+            pd.read_csv(figures)
+            if figures.is_file()
+            else pd.DataFrame(columns=["claim", "table", "paper", "tolerance", "note"])
+        )
+        self._top = DisplayHandle(), DisplayHandle()
+        for place in self._top:
+            place.display({"text/plain": ""}, raw=True)
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.values.get("simulated"))
+
+    @property
+    def withheld(self) -> str:
+        """Why this run gives no verdicts. It is empty for the paper's own data and settings."""
+        if self.simulated:
+            return "The data is simulated."
+        return (
+            f"This run differs from the paper in {listing(self.changed)}." if self.changed else ""
+        )
+
+    def check(self, namespace: dict[str, Any]) -> None:
+        """Check and convert the parameters in `namespace`, however they were set."""
+        declared = parameters.declared(self.chapter)
+        given = {name: namespace[name] for name in declared if name in namespace}
+        self.values = parameters.resolve(self.chapter, given)
+        namespace.update(self.values)
+        study = self._settings.is_file()
+        settings = parameters.read_file(self._settings) if study else {}
+        usual = {
+            name: p.convert(settings[name]) if name in settings else p.default
+            for name, p in declared.items()
+            if name in settings or not study
+        }
+        self.changed = [
+            name for name in usual if name != "simulated" and self.values[name] != usual[name]
+        ]
+        own = {source.sha256 for source in manifest().values() if source.needed_by == self.chapter}
+        if (
+            self.values.get("data_file")
+            and own
+            and own <= set(checksums(self.chapter, self.values).values())
+        ):
+            self.changed.remove("data_file")  # The reader's file is the book's, byte for byte.
+        self._notices = []
+        if self.simulated:
+            self._notices.append(
+                "**Simulated data.** Every series here is a seeded stand-in. The page shows the "
+                "method at work and says nothing about the world or any paper."
+            )
+        if os.environ.get("OUTOFSAMPLE_QUICK"):
+            self._notices.append("**Quick run**, with fewer draws, runs or origins than usual.")
+        if self.changed:
+            shown = {
+                name: Path(value).name if declared[name].kind == "File" else parameters.show(value)
+                for name, value in self.values.items()
+            }
+            changes = listing(f"`{name}` = {plain(shown[name])}" for name in self.changed)
+            ending = " They are not the paper's, so no verdict is given." if study else ""
+            self._notices.append(f"**Changed settings:** {changes}.{ending}")
+
+    def say(self, *paragraphs: str) -> None:
+        """Show Markdown whose words depend on the results."""
+        if text := "\n\n".join(filter(None, paragraphs)):
+            display(_html(outputs.prose(text), text), raw=True)
+
+    def warn(self, text: str) -> None:
+        """Show something that the reader must not miss, here and at the top of the page."""
+        self._notices.append(text)
+        display(_html(outputs.prose(text, "notice"), text), raw=True)
+
+    def table(
+        self,
+        frame: pd.DataFrame | pd.Series,
+        caption: str,
+        digits: int = 3,
+        styles: Mapping[Any, str] | None = None,
+        folded: bool = False,
+    ) -> None:
+        """Show a table. `styles` gives format specifications by column."""
+        markup = outputs.table(pd.DataFrame(frame), caption, digits, styles, folded)
+        display(_html(markup, caption), raw=True)
+
+    def figure(self, figure: Figure) -> None:
+        """Show a figure, with its label as alt text."""
+        data, metadata = outputs.picture(figure, self.simulated)
+        display(data, metadata=metadata, raw=True)
+
+    def read(self, reading: Reading) -> pd.Series:
+        """Say what was read from a reader's own file and where it has gaps. Returns the series."""
+        y = reading.series
+        gaps = y.index[y.isna()]
+        more = f" and {len(gaps) - 8} more" if len(gaps) > 8 else ""
+        own = Path(self.values.get("data_file", "")).name
+        self.say(
+            own
+            and f"The series is “{plain(reading.labels[0])}” in {plain(own)}, from {y.index[0]} to "
+            f"{y.index[-1]}. {plain(' '.join(reading.notes))}",
+            f"There is no value for {', '.join(map(str, gaps[:8]))}{more}. A gap is not scored, and "
+            "is never filled from data after a forecast's origin."
+            if len(gaps)
+            else "",
+        )
+        return y
+
+    def audit(self, results: Mapping[str, pd.DataFrame], origin: object) -> None:
+        """Show audits by protocol, and warn if a strict model did not pass."""
+
+        def outcome(moved: float) -> str:
+            return (
+                "no forecast" if pd.isna(moved) else f"moved by {moved:.3g}" if moved else "passed"
+            )
+
+        table = pd.DataFrame({name: found.moved.map(outcome) for name, found in results.items()})
+        models = list(dict.fromkeys(model for found in results.values() for model in found.index))
+        self.table(
+            table.loc[models],
+            f"The audit: do forecasts made in {origin} move when later data changes?",
+        )
+        if "strict" in results and (leaks := results["strict"].moved > 0).any():
+            self.warn(f"**The audit failed** for {listing(leaks.index[leaks])} under `strict`.")
+
+    def fits(self, table: pd.DataFrame) -> None:
+        """Say how many fits in a forecast table failed or did not converge."""
+        counts = troubles(table)
+        if counts.empty:
+            self.say("No fit failed, and every optimiser converged.")
+            return
+        lines = [f"- {label(model)}: {n} × {plain(why)}" for (model, why), n in counts.items()]
+        self.say(
+            "Not every fit was sound. An unconverged fit is scored as it stands. A failed one "
+            "gives no forecast, and its origin is left out for all the models in a comparison.",
+            "\n".join(lines),
+        )
+
+    def paper(self, claim: str) -> float:
+        """The paper's figure for `claim`."""
+        return float(self.published.set_index("claim").paper[claim])
+
+    def claims(
+        self, table: str, ours: Mapping[str, float], folded: bool = False, missing: str = ""
+    ) -> pd.DataFrame:
+        """Show the paper's `table` beside `ours`, with verdicts, and keep them for the results.
+
+        `missing` is the reason to give where `ours` has no value.
+        """
+        self._ours.update(ours)
+        self._missing[table] = missing
+        claims = self._judged(table, ours)
+        shown = pd.DataFrame(
+            {
+                "Paper": claims.paper.map("{:.8g}".format).str.replace(r"^-", "−", regex=True),
+                "Ours": claims.ours,
+                "Difference": claims.ours - claims.paper,
+                "Verdict": claims.verdict,
+            }
+        ).set_axis(claims.claim.str.removeprefix(f"{table}: ").rename(None))
+        small = (claims.paper.abs().between(0, 0.005, "neither")).to_numpy()
+        for column in ("Ours", "Difference"):
+            shown[column] = [
+                f"{v:.3g}" if tiny else v for v, tiny in zip(shown[column], small, strict=True)
+            ]
+        if self.withheld:
+            shown = shown.drop(columns="Verdict")
+        self.table(shown, f"{table} beside ours{self._tally(claims)}", 4, folded=folded)
+        if not self.withheld:
+            reasons = claims.note[(claims.verdict == UNCHECKED) & (claims.note != "")].unique()
+            self.say(*(f"*Cannot be checked:* {plain(reason)}" for reason in reasons))
+        return claims
+
+    def _judged(self, table: str, ours: Mapping[str, float]) -> pd.DataFrame:
+        rows = self.published[self.published.table == table]
+        if rows.empty:
+            raise InputError(f"data/published/{self.chapter}.csv has no figures from {table!r}.")
+        return judge(rows, ours, self.withheld, self._missing.get(table, ""))
+
+    def _tally(self, claims: pd.DataFrame) -> str:
+        counts = Counter(claims.verdict)
+        words = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+        return f": {words}" if words else ""
+
+    def answer(self, text: str, figure: Figure) -> None:
+        """Put the chapter's answer, with any notices, at the top of the page."""
+        notices = "".join(outputs.prose(notice, "notice") for notice in self._notices)
+        self._top[0].update(_html(notices + outputs.prose(text, "answer"), text), raw=True)
+        data, metadata = outputs.picture(figure, self.simulated)
+        self._top[1].update(data, metadata=metadata, raw=True)
+
+    def finish(self, forecasts: pd.DataFrame, headline: Headline | None = None) -> None:
+        """Say when and on what the chapter ran, and hand over its forecasts and claims."""
+        judged = [
+            self._judged(table, {c: self._ours[c] for c in rows.claim if c in self._ours})
+            for table, rows in self.published.groupby("table", sort=False)
+        ]
+        claims = (pd.concat(judged) if judged else pd.DataFrame()).reindex(columns=results.CLAIMS)
+        data = checksums(self.chapter, self.values)
+        today = f"{datetime.now(UTC):%Y-%m-%d}"
+        files = listing(f"{plain(name)} ({digest[:8]})" for name, digest in data.items())
+        source = f"{files}, with checksums in brackets" if data else "data bundled with statsmodels"
+        text = (
+            f"Executed on {today} with outofsample {__version__}, on "
+            f"{'simulated data' if self.simulated else source}."
+        )
+        record = {
+            "format": results.FORMAT,
+            "date": today,
+            "simulated": self.simulated,
+            "claims": claims.astype(object).where(claims.notna(), None).to_numpy().tolist(),
+            "headline": headline and asdict(headline),
+        }
+        markup = outputs.prose(text, "colophon")
+        display(_html(markup, text), metadata={results.RECORD: record}, raw=True)
+        if folder := os.environ.get("OUTOFSAMPLE_RESULTS"):
+            results.write_forecasts(forecasts, Path(folder))

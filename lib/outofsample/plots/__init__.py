@@ -1,0 +1,20 @@
+"""One look for every figure. Each function returns a figure whose label is its alt text."""
+
+from outofsample.plots.comparisons import bars, headline, histograms, points, ratios, spreads
+from outofsample.plots.series import bands, correlograms, fan, lines, months, paths, rolling_origin
+
+__all__ = [
+    "bands",
+    "bars",
+    "correlograms",
+    "fan",
+    "headline",
+    "histograms",
+    "lines",
+    "months",
+    "paths",
+    "points",
+    "ratios",
+    "rolling_origin",
+    "spreads",
+]

@@ -1,0 +1,1 @@
+"""Parameters, papermill, Jupyter Book and the command line."""

@@ -1,0 +1,168 @@
+"""`run` and `build`: from chapters to result files and the book."""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+
+import nbformat
+import yaml
+
+from outofsample.data.files import checksums
+from outofsample.errors import BadDownload, DataUnavailable, InputError
+from outofsample.parameters import chapter_source, declared, resolve
+from outofsample.places import PACKAGE, book_root
+from outofsample.publish import folders
+from outofsample.publish.execute import Job, execute, gather_data, tell, versions, write_pages
+from outofsample.publish.site import make_site
+
+
+def run(job: Job, out: Path) -> Path:
+    """Execute one chapter and put its files into `out`. Returns its page."""
+    gather_data(job)
+    with folders.scratch(out, "run") as work:
+        tell(f"{job.chapter}: executing")
+        seconds = execute(job, work)
+        with folders.exclusive(out, "run"):
+            given = {Path(v).resolve() for k, v in job.values.items() if k.endswith("_file") and v}
+            for path in given & {(out / file.name).resolve() for file in work.iterdir()}:
+                raise InputError(
+                    f"The results would replace your {path.name}. Choose another --out."
+                )
+            for file in work.iterdir():
+                file.replace(out / file.name)
+    tell(f"{job.chapter}: done in {seconds:.0f} s")
+    return out / f"{job.chapter}.html"
+
+
+def chapters() -> list[str]:
+    """The chapters in the order of the table of contents."""
+    contents = yaml.safe_load((book_root() / "_toc.yml").read_text(encoding="utf-8"))
+    files = [entry["file"] for part in contents["parts"] for entry in part["chapters"]]
+    return [file.removeprefix("chapters/") for file in files if file.startswith("chapters/")]
+
+
+def _digest(paths: Iterable[Path], *facts: object) -> str:
+    digest = hashlib.sha256(json.dumps(facts, default=str).encode())
+    for path in sorted(path for path in paths if path.is_file()):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _fingerprint(job: Job) -> str:
+    """Changes when the chapter's source, the library, its data or its parameters do."""
+    files = [
+        chapter_source(job.chapter),
+        *(book_root() / "data" / "published").glob(f"{job.chapter}.*"),
+        *(path for path in PACKAGE.rglob("*.py") if "_book" not in path.relative_to(PACKAGE).parts),
+    ]
+    return _digest(files, job, checksums(job.chapter, job.values), versions())
+
+
+def _is_current(folder: Path, fingerprint: str) -> bool:
+    stamp = folder / ".fingerprint"
+    return stamp.is_file() and stamp.read_text() == fingerprint
+
+
+def _latest(job: Job, out: Path, force: bool) -> Path:
+    """The notebook to show for a chapter: a run, new or unchanged, or else its stored run."""
+    try:
+        gather_data(job)
+    except DataUnavailable as error:
+        stored = chapter_source(job.chapter).with_suffix(".ipynb")
+        if isinstance(error, BadDownload) or not stored.is_file():
+            raise
+        tell(f"{job.chapter}: showing the stored run, because {str(error).split('. Download')[0]}.")
+        return stored
+    # Finished runs are kept apart from the book, so that a later failure does not waste them.
+    kept, fingerprint = folders.work_folder(out) / "runs" / job.chapter, _fingerprint(job)
+    if _is_current(kept, fingerprint) and not force:
+        tell(f"{job.chapter}: unchanged, skipped")
+    else:
+        tell(f"{job.chapter}: executing")
+        with folders.scratch(out, "build") as work:
+            (work / "run").mkdir()
+            seconds = execute(job, work / "run")
+            (work / "run" / ".fingerprint").write_text(fingerprint)
+            kept.parent.mkdir(exist_ok=True)
+            folders.swap(work / "run", kept)
+        tell(f"{job.chapter}: done in {seconds:.0f} s")
+    return kept / f"{job.chapter}.ipynb"
+
+
+def _store(chapter: str, executed: Path) -> None:
+    notebook = nbformat.read(executed, 4)
+    notebook.cells = [
+        c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", ())
+    ]
+    target = chapter_source(chapter).with_suffix(".ipynb")
+    nbformat.write(notebook, partial := target.with_suffix(".partial"))
+    partial.replace(target)
+
+
+def build(
+    out: Path,
+    quick: bool = False,
+    simulated: bool = False,
+    force: bool = False,
+    store: bool = False,
+) -> Path:
+    """Execute what has changed and write `out/html` and `out/results`. Returns the front page."""
+    root = book_root()
+    if store and (quick or simulated):
+        raise InputError("Stored runs are full runs on real data. Use --store on its own.")
+    if store and PACKAGE in root.parents:
+        raise InputError("--store needs a copy of the book. Make one with `outofsample init DIR`.")
+    jobs = [
+        Job(
+            name,
+            resolve(name, {"simulated": simulated} if "simulated" in declared(name) else {}, quick),
+            quick,
+        )
+        for name in chapters()
+    ]
+    with folders.exclusive(out, "build"):
+        for leftover in folders.work_folder(out).glob("build-*"):
+            shutil.rmtree(leftover, ignore_errors=True)
+        for name in ("html", "results"):
+            folders.claim(out / name)
+        notebooks = {job.chapter: _latest(job, out, force) for job in jobs}
+        fresh = {name for name, path in notebooks.items() if (path.parent / "run.json").is_file()}
+        for name in fresh if store else ():
+            _store(name, notebooks[name])
+        pages = [*root.glob("_*.yml"), *(root / "book").rglob("*"), root / "data" / "sources.toml"]
+        fingerprint = _digest(
+            [*pages, *notebooks.values()], sorted(fresh), list(map(_fingerprint, jobs))
+        )
+        if force or not all(_is_current(out / name, fingerprint) for name in ("html", "results")):
+            _publish(out, notebooks, fresh, fingerprint)
+    return out / "html" / "index.html"
+
+
+def _publish(out: Path, notebooks: dict[str, Path], fresh: set[str], fingerprint: str) -> None:
+    tell("Writing the book")
+    with folders.scratch(out, "build") as work:
+        for chapter, path in notebooks.items():
+            folder = work / "results" / chapter
+            if chapter in fresh:
+                shutil.copytree(path.parent, folder, ignore=shutil.ignore_patterns(".*"))
+            folder.mkdir(parents=True, exist_ok=True)
+            write_pages(chapter, nbformat.read(path, 4), folder)
+        html = make_site(work / "results", list(notebooks), work / "site")
+        for new, name in ((work / "results", "results"), (html, "html")):
+            (new / ".fingerprint").write_text(fingerprint)
+            folders.swap(new, out / name)
+
+
+def init(folder: Path) -> None:
+    """Copy the book's sources into a new folder, for editing."""
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise InputError(f"{folder} is not empty. Name a new folder.")
+    root = book_root()
+    names = ["_config.yml", "_toc.yml", "data/sources.toml", "data/published/**/*", "book/**/*"]
+    for pattern in [*names, "chapters/*.py", "chapters/*.ipynb"]:
+        for path in filter(Path.is_file, root.glob(pattern)):
+            target = folder / path.relative_to(root)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, target)

@@ -1,0 +1,102 @@
+"""The generated parts of the reference pages: parameters, data files and the library."""
+
+import ast
+import re
+from html import escape
+
+from outofsample.data.files import manifest
+from outofsample.parameters import declared, show
+from outofsample.places import PACKAGE
+
+# The modules that a reader calls, by section. A package stands for the modules inside it.
+SECTIONS = {
+    "Backtest": ["backtest", "workers"],
+    "Data": ["data.reader", "periods"],
+    "Models": ["models"],
+    "Evaluation": ["evaluate"],
+    "Figures": ["plots.series", "plots.comparisons"],
+    "Pages": ["page.page"],
+}
+INNER = {"arma_likelihood", "compiled", "__init__"}
+
+
+def parameters(chapters: list[str]) -> str:
+    parts = []
+    for chapter in chapters:
+        rows = [
+            f"| `{p.name}` | {p.meaning} {f'Allowed: {p.allowed}.' if p.rules else ''} "
+            f"| {escape(p.kind)} | {show(p.default) or 'none'}{f' (quick: {p.quick})' if p.quick else ''} |"
+            for p in declared(chapter).values()
+        ]
+        head = f"### `{chapter}`\n\n| Parameter | Meaning | Type | Default |\n|---|---|---|---|\n"
+        parts.append(head + "\n".join(rows))
+    return "\n\n".join(parts)
+
+
+def sources() -> str:
+    entries = [
+        f"<dt><code>{escape(s.name)}</code> ({', '.join(filter(None, (s.needed_by, s.extends)))})</dt>"
+        f'<dd>{escape(s.holds)}.<br>Publisher: <a href="{escape(s.page)}">{escape(s.publisher)}</a>. '
+        f'Terms: {escape(s.terms)}. <a href="{escape(s.archive)}">Archived copy</a>.<br>'
+        f"SHA-256: <code>{escape(s.sha256)}</code></dd>"
+        for s in manifest().values()
+    ]
+    return f'<dl class="oos-sources">{"".join(entries)}</dl>'
+
+
+def _signature(node: ast.FunctionDef | ast.ClassDef) -> str:
+    """The call as a reader writes it, without annotations."""
+    if isinstance(node, ast.ClassDef):
+        init = next(
+            (n for n in node.body if isinstance(n, ast.FunctionDef) and n.name == "__init__"), None
+        )
+        if init:
+            return _signature(init).replace("__init__", node.name)
+        fields = [
+            ast.unparse(n.target) + (f"={ast.unparse(n.value)}" if n.value else "")
+            for n in node.body
+            if isinstance(n, ast.AnnAssign)
+        ]
+        return f"{node.name}({', '.join(fields)})" if fields else node.name
+    for argument in ast.walk(node.args):
+        if isinstance(argument, ast.arg):
+            argument.annotation = None
+    return f"{node.name}({re.sub('^self(, )?', '', ast.unparse(node.args))})"
+
+
+def _entries(body: list[ast.stmt], owner: str = "") -> list[str]:
+    entries = []
+    for node in body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
+            if text := ast.get_docstring(node):
+                call = f"{owner}{_signature(node)}"
+                call = (
+                    call.removesuffix("()")
+                    if any("property" in ast.unparse(d) for d in node.decorator_list)
+                    else call
+                )
+                entries.append(f"`{call}`\n: " + text.replace("\n", "\n  "))
+            if isinstance(node, ast.ClassDef):
+                entries += _entries(node.body, f"{node.name}.")
+    return entries
+
+
+def library() -> str:
+    """Signatures and docstrings, read from the source so that nothing heavy is imported."""
+    parts = []
+    for section, names in SECTIONS.items():
+        parts.append(f"## {section}")
+        for name in names:
+            place = PACKAGE.joinpath(*name.split("."))
+            for path in (
+                sorted(place.glob("*.py")) if place.is_dir() else [place.with_suffix(".py")]
+            ):
+                if path.stem not in INNER:
+                    module = ".".join(path.relative_to(PACKAGE).with_suffix("").parts)
+                    tree = ast.parse(path.read_text(encoding="utf-8"))
+                    parts += [
+                        f"### `{module}`",
+                        ast.get_docstring(tree) or "",
+                        *_entries(tree.body),
+                    ]
+    return "\n\n".join(parts)

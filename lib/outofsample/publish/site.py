@@ -1,0 +1,127 @@
+"""Laying out the sources for Jupyter Book, and running it."""
+
+import base64
+import hashlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from outofsample.errors import OutOfSampleError
+from outofsample.places import book_root
+from outofsample.publish import reference, scoreboard
+from outofsample.publish.standalone import FOLDS, HIDDEN, mathjax, output_html
+from outofsample.results import record_of
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _banner(chapter: str, record: dict[str, Any], executed: bool) -> str:
+    link = '<a href="../downloads/{0}/{1}" download>{2}</a>'.format
+    links = [link(chapter, f"{chapter}.ipynb", "notebook")]
+    if executed:
+        links.append(link(chapter, "forecasts.csv", "forecasts"))
+    if record["claims"]:
+        links.append(link(chapter, "claims.csv", "claims"))
+    banner = f'<p class="oos-downloads">Run on {record["date"]}. Download: {" · ".join(links)}</p>'
+    if executed:
+        return banner
+    return banner + (
+        '<div class="oos-notice"><p><strong>Stored run.</strong> The data was not at hand when '
+        "this book was built, so this page shows the last run on real data.</p></div>"
+    )
+
+
+def _stage_chapter(chapter: str, results: Path, site: Path) -> tuple[str, dict[str, Any]]:
+    """Write the notebook as the book shows it. Returns its title and its record."""
+    notebook = nbformat.read(results / f"{chapter}.ipynb", 4)
+    record = record_of(notebook)
+    if record is None:
+        raise OutOfSampleError(
+            f"chapters/{chapter}.ipynb holds no finished run. Restore it, or build with the data."
+        )
+    record = {**record, "stored": not (results / "run.json").is_file()}
+
+    def address(encoded: str) -> str:
+        image = base64.b64decode(encoded)
+        name = f"figures/{chapter}-{hashlib.sha256(image).hexdigest()[:12]}.png"
+        _write(site / "_extra" / name, image)
+        return f"../{name}"
+
+    for cell in notebook.cells:
+        tags = set(cell.metadata.get("tags", ()))
+        if cell.cell_type != "code":
+            cell.source = cell.source.replace("](../book/", "](../")
+            continue
+        markup = "".join(output_html(output, address) for output in cell.outputs)
+        cell.outputs = (
+            [nbformat.v4.new_output("display_data", {"text/html": markup})] if markup else []
+        )
+        prompt = next((FOLDS[tag] for tag in FOLDS if tag in tags), "")
+        cell.metadata["mystnb"] = {"code_prompt_show": prompt, "code_prompt_hide": "Hide"}
+        if "solution" in tags:
+            cell.metadata["tags"] = ["hide-cell"]
+        elif tags & HIDDEN:
+            cell.metadata["tags"] = ["remove-input" if markup else "remove-cell"]
+    title, _, rest = notebook.cells[0].source.partition("\n")
+    notebook.cells[
+        0
+    ].source = f"{title}\n\n{_banner(chapter, record, not record['stored'])}\n{rest}"
+    _write(site / "chapters" / f"{chapter}.ipynb", nbformat.writes(notebook))
+    for file in (results / f"{chapter}.ipynb", *results.glob("*.csv")):
+        _write(site / "_extra" / "downloads" / chapter / file.name, file.read_bytes())
+    return title.lstrip("# "), record
+
+
+def make_site(results: Path, chapters: list[str], site: Path) -> Path:
+    """Build the book in `site` from each chapter's folder in `results`. Returns the HTML folder.
+
+    The pages of `book/` move to the top, which makes the front page `index.html`.
+    """
+    root = book_root()
+    runs = {chapter: _stage_chapter(chapter, results / chapter, site) for chapter in chapters}
+    generated = {
+        "scoreboard": scoreboard.table(runs),
+        "headlines": scoreboard.headlines(runs, site / "_extra"),
+        "parameters": reference.parameters(chapters),
+        "sources": reference.sources(),
+        "library": reference.library(),
+    }
+    for path in filter(Path.is_file, (root / "book").rglob("*")):
+        content = path.read_bytes()
+        if path.suffix == ".md":
+            text = content.decode().replace("](../chapters/", "](chapters/")
+            text = re.sub(r"<!-- generated: (\w+) -->", lambda m: generated.get(m[1], m[0]), text)
+            content = text.encode()
+        _write(site / path.relative_to(root / "book"), content)
+    _write(site / "_config.yml", (root / "_config.yml").read_bytes())
+    _write(site / "_toc.yml", (root / "_toc.yml").read_bytes().replace(b" book/", b" "))
+    _write(site / "_extra" / "_static" / "tex-svg.js", mathjax().read_bytes())
+    _write(site / "_extra" / ".nojekyll", "")
+    start = "from jupyter_book.cli.main import main; main()"
+    done = subprocess.run(
+        [sys.executable, "-c", start, "build", ".", "--warningiserror", "--keep-going", "--quiet"],
+        cwd=site,
+        env={**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode:
+        lines = (done.stdout + done.stderr).replace(f"{site}{os.sep}", "").splitlines()
+        causes = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)] or lines[-8:]
+        raise OutOfSampleError(
+            "Jupyter Book found faults in the pages. Mend them and build again.\n  "
+            + "\n  ".join(causes[:20])
+        )
+    html = site / "_build" / "html"
+    shutil.rmtree(html / "_sources", ignore_errors=True)
+    return html

@@ -1,0 +1,63 @@
+"""Spreading independent tasks over this machine's cores or a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib.parallel import get_active_backend
+from threadpoolctl import threadpool_limits
+
+from outofsample.errors import InputError
+
+
+def _on_one_thread(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
+    with threadpool_limits(1):  # The order of a sum, and so its last digits, follows the threads.
+        return function(*task)
+
+
+def _default_jobs() -> int:
+    chosen = os.environ.get("OUTOFSAMPLE_JOBS")
+    if not chosen:
+        return min(cpu_count(), 8)
+    if not chosen.isdecimal() or int(chosen) < 1:
+        raise InputError(f"OUTOFSAMPLE_JOBS is {chosen!r}. Set it to a number of workers, like 2.")
+    return int(chosen)
+
+
+def spread(
+    function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], jobs: int | None = None
+) -> list[Any]:
+    """`function(*task)` for each task, in order. `OUTOFSAMPLE_JOBS` sets the default `jobs`."""
+    if jobs is None:
+        on_cluster = type(get_active_backend()[0]).__name__ == "DaskDistributedBackend"
+        jobs = -1 if on_cluster else 1 if len(tasks) == 1 else _default_jobs()
+    return Parallel(jobs, batch_size=1)(delayed(_on_one_thread)(function, task) for task in tasks)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[None]:
+    """Run the backtests of a `with` block on the Dask scheduler at `address`, if there is one.
+
+    The workers need this package installed. The tasks of a worker that dies are run again.
+    """
+    if not address:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "A scheduler needs Dask. Install this package's dask extra: pip install distributed"
+        ) from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError(
+            f"No Dask scheduler answers at {address!r}. Start one, or leave `scheduler` empty."
+        ) from None
+    # Scattered arguments live on one worker and would be lost with it. Ours are small enough to
+    # travel inside each task.
+    with client, parallel_config(backend="dask", client=client):
+        yield
