@@ -255,6 +255,7 @@ for name, values in (("Table 3", means), ("Table 3 (SD)", deviations)):
         f"{name}: {label(m)}, N={n}": v for (n, m), v in values.stack().items() if n in (6, 12, 18)
     }
     page.claims(name, ours, folded=name != "Table 3")
+table3 = page.judged("Table 3")
 page.figure(
     plots.lines(
         {f"First {n} months": errors.loc[n] for n in spans},
@@ -282,7 +283,7 @@ page.figure(
 #
 # Two things change. The DLMs are estimated on the training data alone, at every origin. And the
 # ARIMA order is chosen by AIC on the data up to the first origin, from a grid that reaches the
-# paper's order.
+# paper's order. The paper used R's stepwise search, which tries fewer orders than our full grid.
 
 # %%
 orders = product(range(3), range(6), range(3), range(2))
@@ -311,9 +312,8 @@ summary = pd.concat({"published": means.T, "strict": strict_means.T}, axis=1)
 page.table(summary.rename(columns=lambda n: f"N={n}", level=1), "Mean RMSE under both protocols", 4)
 
 leak = (strict_means / means - 1)[list(dlms)].abs().max().max()
-best, best_published = strict_means.idxmin(axis=1), means.idxmin(axis=1)
 loss = strict_errors.loc[horizon]
-leader = best[horizon]
+leader = strict_means.loc[horizon].idxmin()
 tests = {
     m: diebold_mariano(loss[m], loss[leader], 1 + len(loss) // 3).p
     for m in loss.columns.drop(leader)
@@ -361,22 +361,24 @@ page.fits(forecasts)
 # ## What to take away
 
 # %% tags=["remove-input"]
-stands = best_published[horizon] == leader and leader in dlms
-verdict = (
-    "**The study holds up.** "
-    if stands and not page.withheld
-    else f"**{label(leader)} is best over {horizon} months.** "
-)
+# The paper's own five models, with only the DLMs' look-ahead taken away.
+like_for_like = strict_means.assign(arima=means.arima)
+same_order = like_for_like.rank(axis=1).eq(means.rank(axis=1)).all(axis=1)
+winner = like_for_like.loc[horizon].idxmin()
+holds = (table3.verdict == "reproduced").all() and same_order[horizon] and winner in dlms
+verdict = "**The study holds up.** " if holds else ""
 finding = (
-    f"Without look-ahead {label(leader)} has the lowest error over {horizon} months, "
-    f"{strict_means.loc[horizon, leader]:.3f} against "
-    f"{strict_means.loc[horizon, 'seasonal_naive']:.3f} for the seasonal naive forecast. "
-    + (f"Over {spans[0]} months {label(best[spans[0]])} is best. " if len(spans) > 1 else "")
-    + f"The look-ahead in the estimation was worth at most {leak:.1%}."
+    (f"All {len(table3)} means of its Table 3 are reproduced. " if holds else "")
+    + f"Look-ahead in the estimation is worth at most {leak:.1%}, and without it {label(winner)} is "
+    f"the best of the paper's five models over {horizon} months, with an RMSE of "
+    f"{like_for_like.loc[horizon, winner]:.3f} against {means.loc[horizon, 'seasonal_naive']:.3f} "
+    "for the seasonal naive forecast. An ARIMA whose order is searched afresh scores "
+    f"{strict_means.loc[horizon, 'arima']:.3f}."
 )
 page.say(
-    f"- {verdict}{finding}\n"
-    f"- The lead is significant at 5% against {listing(beaten, 'none of the other models')}."
+    verdict + finding,
+    f"With that ARIMA in the field, {label(leader)} has the lowest error. Its lead is significant "
+    f"at 5% against {listing(beaten, 'none of the other models')}.",
 )
 
 # %% [markdown]
@@ -386,8 +388,10 @@ page.say(
 # around a peak that was known by then, so the test does not say which kind of model does better
 # on average. The hard exercise tries other years.
 #
-# Two limits of this replication: the AR lags and the seasonal shocks were chosen by the author on
-# the whole sample, and `strict` keeps them; and the data is one vintage, with later revisions in it.
+# The author chose the AR lags and the seasonal shocks on the whole sample, and `strict` keeps them.
+# The data is one vintage, with later revisions in it. And under the paper's very wide prior the
+# likelihood has a narrow spike where the last AR coefficient is zero; like the paper, we report the
+# regular peak.
 #
 # ## Exercises
 #
@@ -421,11 +425,12 @@ page.table(elsewhere.T.add_prefix("N="), f"Mean RMSE from origins {earlier[0]} t
 page.say(f"Over {horizon} months the best model is now {label(elsewhere.loc[horizon].idxmin())}.")
 
 # %% tags=["remove-input"]
+shown = like_for_like.assign(arima_searched=strict_means.arima)
 page.answer(
     verdict + finding,
     plots.bars(
-        {f"First {n} months": strict_means.loc[n] for n in spans},
-        f"Without look-ahead, {label(leader)} is most accurate over {horizon} months",
+        {f"First {n} months": shown.loc[n] for n in spans},
+        f"Without its look-ahead, {label(winner)} leads the paper's models over {horizon} months",
         f"RMSE, {unit}",
     ),
 )

@@ -155,7 +155,7 @@ def describe(values: pd.Series) -> dict[str, float]:
 if test.count() < 2:
     raise InputError(f"Fewer than two months after train_end = {origin} have a value. Move it.")
 pieces = {"all": sample, "training": train, "test": test}
-table2 = page.claims(
+page.claims(
     "Table 2",
     {
         f"Table 2: {name}, {key}": v
@@ -167,7 +167,7 @@ table2 = page.claims(
 # %% [markdown]
 # Could the paper's dates be mislabelled, or its series be in reverse? Five of its statistics do not
 # depend on the order of the observations, so one search covers both directions. We compare them with
-# every run of 50 months, and look for three values that the paper quotes.
+# every run of 50 months, and look for three values that the paper quotes: 7.71, 3.22 and 2.87.
 
 # %%
 keys = {"mean": "mean", "median": "median", "SD": "std", "minimum": "min", "maximum": "max"}
@@ -186,7 +186,7 @@ page.say(
         if len(windows)
         else "This series has no run of 50 months. "
     )
-    + f"Of 7.71, 3.22 and 2.87, {listing(absent)} never occur{'s' if len(absent) < 2 else ''} in it.",
+    + f"The series never takes {len(absent)} of the three values{': ' + listing(absent) if absent else ''}.",
     f"The paper's figures also differ among themselves. Its training and test means imply an "
     f"overall mean of {implied:.3f}, where Table 2 has {target[0]:.3f}. Its last training value is "
     "4.87 in section 3 and 2.87 in section 5.",

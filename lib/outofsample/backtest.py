@@ -59,12 +59,17 @@ def _run(whole: History, name: str, model: Model, plan: _Plan) -> pd.DataFrame:
         except LookAheadError:
             raise
         except Exception as error:  # Whatever went wrong, it is this origin's result.
-            status.append(f"failed: {' '.join(str(error).split()) or type(error).__name__}")
+            status += [f"failed: {' '.join(str(error).split()) or type(error).__name__}"] * len(
+                horizons
+            )
             details += [{}] * len(horizons)
             estimates, age = None, None
         else:
-            status.append("ok" if forecast.converged else "unconverged")
-            extra = forecast.details.items()
+            sound = "ok" if forecast.converged else "unconverged"
+            status += [
+                sound if np.isfinite(p) else "failed: the forecast is not a number" for p in point
+            ]
+            extra = (forecast.details | _spread_of(forecast.members)).items()
             details += [{key: v[h - 1] if np.ndim(v) else v for key, v in extra} for h in horizons]
     table = pd.DataFrame(
         {
@@ -73,7 +78,7 @@ def _run(whole: History, name: str, model: Model, plan: _Plan) -> pd.DataFrame:
             "origin": origins.repeat(len(horizons)),
             "horizon": np.tile(horizons, len(origins)),
             "actual": actual.ravel(),
-            "status": np.repeat(status, len(horizons)),
+            "status": pd.array(status, dtype="str"),
             **{
                 key: n.ravel()
                 for key, n in zip(("forecast", *Summary._fields), numbers, strict=True)
@@ -84,13 +89,18 @@ def _run(whole: History, name: str, model: Model, plan: _Plan) -> pd.DataFrame:
     return table.join(pd.DataFrame(details))
 
 
+def _spread_of(members: np.ndarray | None) -> dict[str, np.ndarray]:
+    if members is None:
+        return {}
+    low, middle, high = np.quantile(members, [0.05, 0.5, 0.95], axis=1)
+    return {"members_mean": members.mean(axis=1), "low": low, "middle": middle, "high": high}
+
+
 def _checked(forecast: Forecast, task: History) -> np.ndarray:
     if np.shape(forecast.point) != (task.steps,):
         raise InputError(f"the model gave {np.size(forecast.point)} forecasts, not {task.steps}")
     point = forecast.point[np.array(task.horizons) - 1]
-    if not np.isfinite(point).all():
-        raise InputError("the forecast is not a finite number")
-    return point
+    return np.where(np.isfinite(point), point, np.nan)
 
 
 def _quietly(*task: Any) -> pd.DataFrame:
@@ -106,7 +116,7 @@ def backtest(
     *,
     X: pd.DataFrame | Mapping[str, pd.DataFrame] | None = None,
     window: int | None = None,
-    refit_every: int = 1,
+    refit_every: int | Mapping[str, int] = 1,
     look_ahead: LookAhead | None = None,
     seed: int = 0,
     jobs: int | None = None,
@@ -116,7 +126,7 @@ def backtest(
     `y` is a series, or a frame with one column a series; `X` holds covariates, for all series or
     by series name. `models` maps names to models, or to plain functions `f(y, steps)`.
     `horizons=3` means 1, 2 and 3. The window expands unless `window` fixes its length, and
-    models are re-estimated at every `refit_every`-th origin.
+    models are re-estimated at every `refit_every`-th origin, which may differ by model name.
 
     `look_ahead` replays a paper that used later data, and labels the rows `published` instead
     of `strict`: "fit" estimates once on the whole sample, and "data" lets a model read
@@ -124,9 +134,14 @@ def backtest(
     changes a result.
     """
     frame = y.to_frame(y.name or "y") if isinstance(y, pd.Series) else y
-    plan = _Plan(_origins(frame, origins), window, refit_every, look_ahead)
+    plan = _Plan(_origins(frame, origins), window, 1, look_ahead)
+    cadence = {
+        n: refit_every if isinstance(refit_every, int) else refit_every.get(n, 1) for n in models
+    }
     steps = range(1, horizons + 1) if isinstance(horizons, int) else sorted(set(horizons))
-    if min(steps, default=0) < 1 or refit_every < 1 or (window is not None and window < 1):
+    if not models:
+        raise InputError("Give at least one model, as in {'walk': RandomWalk()}.")
+    if min([min(steps, default=0), *cadence.values(), 1 if window is None else window]) < 1:
         raise InputError("horizons, window and refit_every must be at least 1.")
     if look_ahead not in (None, "fit", "data"):
         raise InputError(f"look_ahead must be None, 'fit' or 'data', not {look_ahead!r}.")
@@ -140,7 +155,14 @@ def backtest(
         for name, model in models.items():
             task_seed = zlib.crc32(f"{seed} {series} {name}".encode())
             whole = History(column, covariates, tuple(int(h) for h in steps), task_seed)
-            tasks.append((whole, name, Rule(model) if callable(model) else model, plan))
+            tasks.append(
+                (
+                    whole,
+                    name,
+                    Rule(model) if callable(model) else model,
+                    replace(plan, refit_every=cadence[name]),
+                )
+            )
     table = pd.concat(spread(_quietly, tasks, jobs), ignore_index=True)
     table["protocol"] = "published" if look_ahead else "strict"
     return table[FORECASTS + [column for column in table if column not in FORECASTS]]

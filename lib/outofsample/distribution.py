@@ -4,6 +4,7 @@ The closed forms are written out because the library that has them, scoringrules
 seconds to import in every worker. The tests compare the two.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,15 @@ def sample(draws: np.ndarray, actual: np.ndarray) -> Summary:
     lower, upper = np.quantile(ordered, [0.5 - LEVEL / 2, 0.5 + LEVEL / 2], axis=1)
     pit = np.where(np.isnan(crps), np.nan, (errors <= 0).mean(axis=1))
     return Summary(lower, upper, crps, pit)
+
+
+def quantiles(forecast: Forecast, probabilities: Sequence[float]) -> np.ndarray:
+    """One row a horizon and one column a probability."""
+    if forecast.draws is not None:
+        return np.quantile(forecast.draws, probabilities, axis=1).T
+    sd = np.full(len(forecast.point), np.nan) if forecast.sd is None else forecast.sd
+    shifts, point = np.outer(sd, ndtri(probabilities)), forecast.point[:, None]
+    return point * np.exp(shifts) if forecast.log else point + shifts
 
 
 def summarise(forecast: Forecast, rows: np.ndarray, actual: np.ndarray) -> Summary:

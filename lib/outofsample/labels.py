@@ -58,6 +58,8 @@ VARIANTS = {
     "_with_lag": ", with last inflation",
     "_reselected": ", lags re-selected",
     "_expanding": ", expanding window",
+    "_searched": ", order searched",
+    "_drift": " with drift",
     "_mean": ", mean of starts",
 }
 TERMS = {

@@ -1,6 +1,7 @@
 """Where the book's sources are, and where the package may write."""
 
 import os
+import tempfile
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -31,3 +32,6 @@ def confine_tools() -> None:
     """Make the tools that keep files in the home folder keep them in the cache instead."""
     for variable in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "IPYTHONDIR", "KERAS_HOME"):
         os.environ.setdefault(variable, str(cache_folder() / "tools" / variable.lower()))
+    scratch = cache_folder() / "tools" / "tmp"
+    scratch.mkdir(parents=True, exist_ok=True)
+    os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)

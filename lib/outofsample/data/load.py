@@ -1,6 +1,8 @@
 """One loader a study. Each takes the reader's file, or the book's, or makes a stand-in."""
 
+import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from outofsample.data import simulate
 from outofsample.data.files import needed, optional
 from outofsample.data.reader import Reading, Table, check_series
+from outofsample.errors import InputError
 
 
 def _one_series(
@@ -36,9 +39,8 @@ def indonesia(data_file: str = "", column: str = "", simulated: bool = False) ->
     return _one_series("id_inflation.xlsx", "id_cpi", data_file, column, 24)
 
 
-def _bis(path: str | Path, unit: int, areas: list[str] | None = None) -> pd.DataFrame:
+def _bis(table: Table, unit: int, areas: list[str] | None = None) -> pd.DataFrame:
     """Monthly series in one unit from a BIS file, whose keys read like M:NL:628."""
-    table = Table(path)
     found = {
         key.split(":")[1]: column
         for column in table.numeric
@@ -53,4 +55,101 @@ def other_countries(areas: list[str], simulated: bool = False) -> pd.DataFrame |
     if simulated:
         return pd.DataFrame({a: simulate.inflation(a, "2003-01", "2025-04", 4) for a in areas})
     path = optional("bis_cpi.csv")
-    return path and _bis(path, 771, areas)
+    return None if path is None else _bis(Table(path), 771, areas)
+
+
+def _columns(table: Table, names: list[str], least: int) -> pd.DataFrame:
+    """Monthly series that a chapter cannot do without, each found by its exact label."""
+    for name in names:
+        if not table.matches(name, exact=True):
+            raise InputError(
+                f"{table.path.name} has no column {name!r}. This chapter needs {', '.join(names)}."
+            )
+        check_series(table.read(name).series, least, per=12)
+    return table.frame(names)
+
+
+class FredMd(NamedTuple):
+    """A vintage of FRED-MD: its series as published, and each one's transformation code."""
+
+    levels: pd.DataFrame
+    codes: dict[str, int]
+
+
+def fred_md(names: list[str], data_file: str | Path = "", simulated: bool = False) -> FredMd:
+    """A vintage with at least the columns `names`. The default is that of June 2020."""
+    if simulated:
+        others = [f"X{k}" for k in range(20)]
+        levels = pd.DataFrame(
+            {n: simulate.price_index(n, "1959-01", "2026-02") for n in names + others}
+        )
+        return FredMd(levels, dict.fromkeys(levels, 5))
+    table = Table(data_file or needed("fred_md_2020_06.csv"))
+    levels = _columns(table, names, 120)
+    spelled = {table.choose(name).name: name for name in names}
+    others = table.frame().drop(columns=list(spelled))
+    codes = {
+        spelled.get(column.name, column.name): int(code[0])
+        for column in table.numeric
+        for code in column.labels
+        if re.fullmatch(r"[1-7]([.,]0*)?", code)
+    }
+    return FredMd(levels.join(others), codes)
+
+
+def stationary_panel(data: FredMd) -> pd.DataFrame:
+    """Every series with a code, transformed as that code says."""
+    panel = {}
+    for name, code in data.codes.items():
+        x = data.levels[name]
+        x = np.log(x.where(x > 0)) if code in (4, 5, 6) else x / x.shift() - 1 if code == 7 else x
+        for _ in range({2: 1, 3: 2, 5: 1, 6: 2, 7: 1}.get(code, 0)):
+            x = x.diff()
+        panel[name] = x
+    return pd.DataFrame(panel, data.levels.index)
+
+
+def later_fred_md(names: list[str], simulated: bool = False) -> FredMd | None:
+    """The vintage of March 2026, or None without that file."""
+    path = "" if simulated else optional("fred_md_2026_03.csv")
+    return None if path is None else fred_md(names, path, simulated)
+
+
+def dutch_macro(
+    target: str, covariates: list[str], data_file: str = "", simulated: bool = False
+) -> pd.DataFrame:
+    """The target and the covariates from the author's Dutch file, or one with the same columns."""
+    if simulated:
+        y = simulate.inflation("nl_cpi", "2000-01", "2025-02", 2)
+        return simulate.covariates(covariates, y).assign(**{target: y})
+    return _columns(Table(data_file or needed("nl_macro.csv")), [target, *covariates], 72)
+
+
+def euro_area(
+    covariates: list[str], simulated: bool = False
+) -> tuple[pd.Series, pd.DataFrame] | None:
+    """Euro-area HICP inflation and some series of EA-MD-QD, or None without those files."""
+    if simulated:
+        y = simulate.inflation("ea_hicp", "2000-01", "2025-12", 2)
+        return y, simulate.covariates(covariates, y)
+    hicp, panel = optional("ea_hicp.csv"), optional("ea_md_qd.xlsx")
+    if hicp is None or panel is None:
+        return None
+    return Table(hicp).read().series.rename("ea_hicp"), Table(panel, "data").frame(covariates)
+
+
+def price_indices(data_file: str = "", simulated: bool = False) -> pd.DataFrame:
+    """Monthly price indices, a column an area: from a BIS file, or all the series in another."""
+    if simulated:
+        areas = {f"S{k}": (1 + k, 0.1 + 0.05 * k) for k in range(1, 9)}
+        return pd.DataFrame(
+            {a: simulate.price_index(a, "1990-01", "2025-12", *s) for a, s in areas.items()}
+        )
+    table = Table(data_file or needed("bis_cpi.csv"))
+    indices = _bis(table, 628)
+    if indices.empty:
+        indices = table.frame()
+    for _, index in indices.items():
+        if (index <= 0).any():
+            check_series(index.dropna(), 1, positive=True)
+    return indices.reindex(pd.period_range(indices.index.min(), indices.index.max()))

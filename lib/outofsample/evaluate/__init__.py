@@ -2,10 +2,19 @@
 
 from outofsample.evaluate.audit import audit
 from outofsample.evaluate.diagnostics import adf, bai_perron, kpss, ljung_box
-from outofsample.evaluate.scores import combine, errors_by_model, relative, rmse, scores, theil_u
+from outofsample.evaluate.scores import (
+    across,
+    combine,
+    errors_by_model,
+    relative,
+    rmse,
+    scores,
+    theil_u,
+)
 from outofsample.evaluate.significance import against, confidence_set, diebold_mariano, fluctuation
 
 __all__ = [
+    "across",
     "adf",
     "against",
     "audit",

@@ -9,6 +9,19 @@ import pandas as pd
 
 from outofsample.evaluate.significance import Test
 
+# Quantiles of the Dickey-Fuller statistic with a trend, by sample size.
+_SIZES = (25, 50, 100, 250, 500, 100_000)
+_FULLER = {
+    0.01: (-4.38, -4.15, -4.04, -3.99, -3.98, -3.96),
+    0.025: (-3.95, -3.80, -3.73, -3.69, -3.68, -3.66),
+    0.05: (-3.60, -3.50, -3.45, -3.43, -3.42, -3.41),
+    0.1: (-3.24, -3.18, -3.15, -3.13, -3.13, -3.12),
+    0.9: (-1.14, -1.19, -1.22, -1.23, -1.24, -1.25),
+    0.95: (-0.80, -0.87, -0.90, -0.92, -0.93, -0.94),
+    0.975: (-0.50, -0.58, -0.62, -0.64, -0.65, -0.66),
+    0.99: (-0.15, -0.24, -0.28, -0.31, -0.32, -0.33),
+}
+
 
 class Breaks(NamedTuple):
     dates: list[pd.Period]  # the last period of each regime but the final one
@@ -17,14 +30,20 @@ class Breaks(NamedTuple):
 
 
 def adf(y: pd.Series, trend: bool = True) -> Test:
-    """The augmented Dickey-Fuller test, with the lag length of R's `adf.test`."""
+    """The augmented Dickey-Fuller test, with the lag length of R's `adf.test`.
+
+    With a trend the p-value is R's too: interpolated in Fuller's table, from 0.01 to 0.99.
+    """
     from statsmodels.tsa.stattools import adfuller
 
     values = y.dropna().to_numpy()
     lags = int((len(values) - 1) ** (1 / 3))
     with warnings.catch_warnings(action="ignore", category=FutureWarning):
-        result = adfuller(values, lags, "ct" if trend else "c", autolag=None)
-    return Test(float(result[0]), float(result[1]))
+        statistic, p, *_ = adfuller(values, lags, "ct" if trend else "c", autolag=None)
+    if trend:
+        critical = [np.interp(len(values) - 1, _SIZES, row) for row in _FULLER.values()]
+        p = np.interp(statistic, critical, list(_FULLER))
+    return Test(float(statistic), float(p))
 
 
 def kpss(y: pd.Series) -> Test:

@@ -23,10 +23,10 @@ def theil_u(actual: ArrayLike, forecast: ArrayLike, last: float) -> float:
 def common(table: pd.DataFrame) -> pd.DataFrame:
     """The forecasts that can be compared: those with an outcome and an entry from every model.
 
-    A model that never gave a forecast of a series is set aside for it, or nothing would be left.
+    A model that never gave a forecast at a horizon is set aside there, or nothing would be left.
     """
     rows = table[table.forecast.notna() & table.actual.notna()]
-    entrants = rows.groupby(["protocol", "series"]).model.transform("nunique")
+    entrants = rows.groupby(["protocol", "series", "horizon"]).model.transform("nunique")
     return rows[rows.groupby(["protocol", *TASK]).model.transform("size") == entrants]
 
 
@@ -60,6 +60,12 @@ def relative(table: pd.DataFrame, benchmark: str, score: str = "rmse") -> pd.Dat
     return wide[[name for name in table.model.unique() if name in wide]].div(
         wide[benchmark], axis=0
     )
+
+
+def across(values: pd.Series) -> pd.DataFrame:
+    """Spread scores with a `horizon` level into one column a horizon, keeping the rows' order."""
+    rows = values.index.droplevel("horizon").unique()
+    return values.unstack("horizon").loc[rows].add_prefix("h=")
 
 
 def combine(table: pd.DataFrame, members: Sequence[str], name: str) -> pd.DataFrame:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import leastsq, minimize
+from scipy.optimize import minimize
 
 from outofsample.errors import InputError
 from outofsample.models.arma_likelihood import jacobian, scaled_errors, stationary, whiten
 from outofsample.models.base import Forecast, History, require
+from outofsample.models.regression import Lags, lagged
 
 # The likelihood has several peaks where AR and MA roots nearly cancel. A first fit starts from
 # white noise and from each of these values of the first (AR, MA) parameters, and keeps the best.
@@ -37,11 +38,30 @@ def _invertible(theta: np.ndarray) -> np.ndarray:
     return np.poly(roots).real[1:]
 
 
+def _approach(free: np.ndarray, *problem: object) -> np.ndarray:
+    """Levenberg-Marquardt steps, until they gain little.
+
+    SciPy's `leastsq` does not always give the same last digits twice, and the audit needs them.
+    """
+    errors, damping = scaled_errors(free, *problem), 1e-3
+    for _ in range(50):
+        slopes, square = jacobian(free, *problem), errors @ errors
+        curvature, gradient = slopes.T @ slopes, slopes.T @ errors
+        while damping < 1e6:
+            step = np.linalg.solve(curvature + damping * square * np.eye(len(free)), gradient)
+            trial = scaled_errors(free - step, *problem)
+            if trial @ trial < square:
+                free, errors, damping = free - step, trial, max(damping / 5, 1e-6)
+                break
+            damping *= 10
+        if errors @ errors > square * (1 - 1e-5):
+            break
+    return free
+
+
 def _maximise(start: np.ndarray, *problem: object) -> tuple[np.ndarray, bool]:
     """Levenberg-Marquardt to get near the peak, then BFGS, which copes with MA unit roots."""
-    near = leastsq(
-        scaled_errors, start, problem, jacobian, full_output=True, ftol=1e-5, maxfev=60, factor=1
-    )[0]
+    near = _approach(start, *problem)
     errors, slopes = scaled_errors(near, *problem), jacobian(near, *problem)
     n = len(errors)
     information = n * slopes.T @ slopes / (errors @ errors) + np.eye(len(start))
@@ -64,16 +84,19 @@ class Arima:
     """ARIMA `order` (p, d, q) times `seasonal` (P, D, Q) at `period`.
 
     `constant` gives the differenced series a mean: a level when there is no differencing, and a
-    drift after one difference. `regressors` are columns of the covariates. Each enters `lag`
-    periods late, and where its value is not yet known at the origin the last one is held.
+    drift after one difference. `regressors` maps covariates to their lags; where a value is not
+    known at the origin, the last one is held.
+
+    A refit starts from the previous estimates, which is quick but can stay on a peak that new
+    data has made the lower one. With `warm=False` every fit searches afresh.
     """
 
     order: tuple[int, int, int]
     seasonal: tuple[int, int, int] = (0, 0, 0)
     period: int = 12
     constant: bool = False
-    regressors: tuple[str, ...] = ()
-    lag: int = 0
+    regressors: Lags | None = None
+    warm: bool = True
 
     def __str__(self) -> str:
         season = f"{self.seasonal}[{self.period}]" if any(self.seasonal) else ""
@@ -125,7 +148,7 @@ class Arima:
             aic, bic = 2 * count - 2 * loglik, np.log(n) * count - 2 * loglik
             return ArimaFit(free, loglik, aic, bic, converged)
 
-        fits = [] if previous is None else [climb(previous.free)]
+        fits = [climb(previous.free)] if previous and self.warm else []
         if not (fits and fits[0].converged):
             p, _, q = self.order
             for ar, ma in STARTS if p and q else STARTS[:1]:
@@ -169,17 +192,16 @@ class Arima:
         """Forecast by treating the next `steps` values as gaps. `X` must reach that far."""
         white, beta, errors, gaps = self._regression(np.r_[y, np.full(steps, np.nan)], X, fit)
         variance = errors @ errors / (len(errors) - gaps)
-        spread = variance * np.diag(np.linalg.inv(white[:gaps] @ white[:gaps].T))
-        return Forecast(-beta[:gaps][-steps:], np.sqrt(spread[-steps:]), converged=fit.converged)
+        covariance = variance * np.linalg.inv(white[:gaps] @ white[:gaps].T)[-steps:, -steps:]
+        point, sd = -beta[:gaps][-steps:], np.sqrt(np.diag(covariance))
+        return Forecast(point, sd, covariance=covariance, converged=fit.converged)
 
     def _arrays(self, history: History) -> tuple[np.ndarray, np.ndarray | None]:
         if not self.regressors:
             return history.values, None
-        known = history.covariates[list(self.regressors)].ffill().to_numpy(dtype=float)
-        X = np.vstack([known, np.repeat(known[-1:], history.steps, axis=0)])
-        y = history.values[self.lag :]
+        X = lagged(history.y, history.covariates, self.regressors, history.steps)
         first = int(np.isfinite(X).all(axis=1).argmax())
-        return y[first:], X[first:]
+        return history.values[first:], X[first:]
 
     def fit(self, history: History, previous: ArimaFit | None = None) -> ArimaFit:
         return self.estimate(*self._arrays(history), previous)

@@ -11,15 +11,18 @@ order p, q, P, Q, and `data` has one row a regressor, the gaps first, then a row
 
 import numpy as np
 
-from outofsample.models.compiled import compiled
+from outofsample.models.compiled import compiled, solve
 
 
 @compiled
 def stationary(free: np.ndarray) -> np.ndarray:
-    """The AR coefficients whose partial autocorrelations are tanh(free)."""
+    """The AR coefficients whose partial autocorrelations are tanh(free).
+
+    They stop just short of one, where the autocovariances could no longer be computed well.
+    """
     phi = np.empty(len(free))
     for k in range(len(free)):
-        phi[k] = np.tanh(free[k]) * (1 - 1e-7)
+        phi[k] = np.tanh(free[k]) * (1 - 1e-4)
         for j in range((k + 1) // 2):
             low, high = phi[j], phi[k - 1 - j]
             phi[j], phi[k - 1 - j] = low - phi[k] * high, high - phi[k] * low
@@ -39,29 +42,6 @@ def _product(plain: np.ndarray, seasonal: np.ndarray, period: int, sign: float) 
 
 
 @compiled
-def _solve(matrix: np.ndarray, right: np.ndarray) -> None:
-    """Overwrite `right` with the solution. A singular system gives NaN and no exception."""
-    size = len(right)
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(matrix[i, k]) > abs(matrix[pivot, k]):
-                pivot = i
-        for j in range(size):
-            matrix[k, j], matrix[pivot, j] = matrix[pivot, j], matrix[k, j]
-        right[k], right[pivot] = right[pivot], right[k]
-        for i in range(k + 1, size):
-            ratio = matrix[i, k] / matrix[k, k]
-            for j in range(k, size):
-                matrix[i, j] -= ratio * matrix[k, j]
-            right[i] -= ratio * right[k]
-    for k in range(size - 1, -1, -1):
-        for j in range(k + 1, size):
-            right[k] -= matrix[k, j] * right[j]
-        right[k] /= matrix[k, k]
-
-
-@compiled
 def _autocovariances(ar: np.ndarray, ma: np.ndarray, last: int) -> np.ndarray:
     """Lags 0..last of the process ar(L) w = ma(L) e, where e has unit variance."""
     p, q = len(ar) - 1, len(ma) - 1
@@ -77,7 +57,7 @@ def _autocovariances(ar: np.ndarray, ma: np.ndarray, last: int) -> np.ndarray:
     for k in range(p + 1):
         for i in range(p + 1):
             system[k, abs(k - i)] += ar[i]
-    _solve(system, gamma[: p + 1])
+    solve(system, gamma[: p + 1].reshape(p + 1, 1))
     for k in range(p + 1, last + 1):
         for i in range(1, p + 1):
             gamma[k] -= ar[i] * gamma[k - i]

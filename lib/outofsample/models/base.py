@@ -56,9 +56,9 @@ class History:
             )
         return self.leak
 
-    def rng(self) -> np.random.Generator:
-        """Random numbers that depend on the task and the origin, and on nothing else."""
-        return np.random.default_rng([self.seed, self.origin.ordinal % 2**32])
+    def rng(self, period: pd.Period | None = None) -> np.random.Generator:
+        """Random numbers that depend only on the task and on `period`, by default the origin."""
+        return np.random.default_rng([self.seed, (period or self.origin).ordinal % 2**32])
 
 
 @dataclass(frozen=True)
@@ -67,13 +67,16 @@ class Forecast:
 
     The predictive distribution is normal around `point` if `sd` is given (log-normal with
     median `point` if `log` is set too), or the equally weighted `draws`, one row a horizon.
-    Each of `details`, a number or one number a horizon, becomes a column of the forecast table.
+    `covariance` is that of a normal forecast's errors across horizons, and `members` holds the
+    point forecasts of an ensemble, one column each. Each of `details`, a number or one number a horizon, becomes a column of the forecast table.
     """
 
     point: np.ndarray
     sd: np.ndarray | None = None
     draws: np.ndarray | None = None
     log: bool = False
+    covariance: np.ndarray | None = None
+    members: np.ndarray | None = None
     converged: bool = True
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -113,7 +116,7 @@ class OnLogs:
 
     def forecast(self, history: History, estimates: Any) -> Forecast:
         logs = self.model.forecast(replace(history, y=np.log(history.y)), estimates)
-        return replace(logs, point=np.exp(logs.point), log=True)
+        return replace(logs, point=np.exp(logs.point), log=True, covariance=None)
 
 
 def require(values: np.ndarray, count: int) -> None:

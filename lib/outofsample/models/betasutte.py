@@ -36,7 +36,7 @@ def _smooth(values: np.ndarray, alpha: float) -> np.ndarray:
 
 @dataclass(frozen=True)
 class BetaSutte:
-    """Equations 1 to 5 of Ahmar's paper.
+    """Equations 1 to 5 of Ahmar's paper, on the last `span` observations or on all.
 
     The paper has no predictive distribution. Ours is normal, with the variance of a new
     observation around a regression line.
@@ -44,13 +44,18 @@ class BetaSutte:
 
     alpha: float = 0.4
     beta: float = 0.15
+    span: int | None = None
+
+    def _recent(self, history: History) -> pd.Series:
+        return history.y.iloc[-self.span :] if self.span else history.y
 
     def fit(self, history: History, previous: Line | None = None) -> Line:
-        y = history.values
+        recent = self._recent(history)
+        y = recent.to_numpy(dtype=float)
         require(y, 3)
         seen = np.flatnonzero(np.isfinite(y))
         slope, intercept = np.polyfit(seen + 1.0, y[seen], 1)
-        return Line(intercept, slope, history.y.index[0])
+        return Line(intercept, slope, recent.index[0])
 
     def fitted(self, y: pd.Series) -> pd.Series:
         """Equation 5 one step ahead within the sample, given the whole sample's line."""
@@ -59,9 +64,10 @@ class BetaSutte:
         return trend + self.beta * remainder.shift()
 
     def forecast(self, history: History, estimates: Line) -> Forecast:
-        y, h = history.values, np.arange(1, history.steps + 1)
+        recent = self._recent(history)
+        y, h = recent.to_numpy(dtype=float), np.arange(1, history.steps + 1)
         n = len(y)
-        trend = estimates.over(history.y.index[0], n + history.steps)
+        trend = estimates.over(recent.index[0], n + history.steps)
         remainder = y - trend[:n]
         point = trend[n:] + _smooth(remainder, self.alpha)[-1] * self.beta**h
         leverage = 1 / n + (h + (n - 1) / 2) ** 2 / (n * (n**2 - 1) / 12)

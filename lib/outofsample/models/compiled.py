@@ -1,8 +1,9 @@
-"""The decorator for inner loops. Compiled code is kept in the package's cache."""
+"""What the inner loops share. Compiled code is kept in the package's cache."""
 
 from typing import Any
 
 import numba
+import numpy as np
 
 from outofsample.places import cache_folder
 
@@ -14,3 +15,32 @@ numba.config.CACHE_DIR = numba.config.CACHE_DIR or str(  # type: ignore[attr-def
 def compiled(function: Any) -> Any:
     """Compile `function`. Sums may be reordered, but NaN and infinity keep their meaning."""
     return numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
+
+
+@compiled
+def solve(matrix: np.ndarray, right: np.ndarray) -> None:
+    """Overwrite the columns of `right` with the solutions, and `matrix` with scraps.
+
+    A singular system gives NaN, where NumPy would raise an exception in mid-search.
+    """
+    size, sides = right.shape
+    for k in range(size):
+        pivot = k
+        for i in range(k + 1, size):
+            if abs(matrix[i, k]) > abs(matrix[pivot, k]):
+                pivot = i
+        for j in range(size):
+            matrix[k, j], matrix[pivot, j] = matrix[pivot, j], matrix[k, j]
+        for j in range(sides):
+            right[k, j], right[pivot, j] = right[pivot, j], right[k, j]
+        for i in range(k + 1, size):
+            ratio = matrix[i, k] / matrix[k, k]
+            for j in range(k, size):
+                matrix[i, j] -= ratio * matrix[k, j]
+            for j in range(sides):
+                right[i, j] -= ratio * right[k, j]
+    for k in range(size - 1, -1, -1):
+        for side in range(sides):
+            for j in range(k + 1, size):
+                right[k, side] -= matrix[k, j] * right[j, side]
+            right[k, side] /= matrix[k, k]

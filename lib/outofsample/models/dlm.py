@@ -26,6 +26,11 @@ class Block(NamedTuple):
     lags: tuple[int, ...] = ()
 
 
+def local_level(start: float = -3) -> Block:
+    """A level that moves as a random walk."""
+    return Block("level", np.ones(1), np.ones((1, 1)), WIDE, {"level": ([0], start)})
+
+
 def trend(level: float = -9, slope: float | None = None) -> Block:
     """A level and a slope, with the log starting values of their variances.
 
@@ -105,10 +110,12 @@ class Dlm:
             m0[self.states["trend"]] = y[first], (y[last] - y[first]) / (last - first)
         return StateSpace(self.F, G, variances[0], variances[1:] @ self.loadings, m0, self.C0)
 
+    def _values(self, fit: DlmFit) -> np.ndarray:
+        return np.r_[np.exp(fit.free[: self.variances]), fit.free[self.variances :]]
+
     def parameters(self, fit: DlmFit) -> pd.Series:
         """The variances and AR coefficients by name."""
-        values = np.r_[np.exp(fit.free[: self.variances]), fit.free[self.variances :]]
-        return pd.Series(values, self.names)
+        return pd.Series(self._values(fit), self.names)
 
     def _maximise(self, y: np.ndarray, start: np.ndarray, C0: np.ndarray) -> DlmFit:
         # An AR coefficient is known about five times as sharply as a log variance.
@@ -151,12 +158,20 @@ class Dlm:
 
     def forecast(self, history: History, estimates: DlmFit) -> Forecast:
         y, steps = history.values, history.steps
-        run = kalman_filter(np.r_[y, np.full(steps, np.nan)], self.system(y, estimates.free))
+        system = self.system(y, estimates.free)
+        run = kalman_filter(np.r_[y, np.full(steps, np.nan)], system)
+        # Row i of `carried` is the covariance of y[i] with the state, carried forward by G.
+        covariance, carried = np.diag(run.variance[-steps:]), run.covariance[-steps:] @ self.F
+        for gap in range(1, steps):
+            carried = carried[:-1] @ system.G.T
+            rows = np.arange(steps - gap)
+            covariance[rows, rows + gap] = covariance[rows + gap, rows] = carried @ self.F
         return Forecast(
             run.prediction[-steps:],
             np.sqrt(run.variance[-steps:]),
+            covariance=covariance,
             converged=estimates.converged,
-            details=self.parameters(estimates).to_dict(),
+            details=dict(zip(self.names, self._values(estimates), strict=True)),
         )
 
     def decompose(self, y: pd.Series, fit: DlmFit) -> pd.DataFrame:

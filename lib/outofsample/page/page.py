@@ -1,6 +1,7 @@
 """A chapter's page while it is being executed."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -26,7 +27,7 @@ from outofsample.results import Headline
 
 
 def _html(markup: str, text: str) -> dict[str, str]:
-    return {"text/html": markup, "text/plain": text}
+    return {"text/html": markup, "text/plain": re.sub(r"\\(.)", r"\1", text)}
 
 
 class Page:
@@ -186,14 +187,15 @@ class Page:
 
     def claims(
         self, table: str, ours: Mapping[str, float], folded: bool = False, missing: str = ""
-    ) -> pd.DataFrame:
+    ) -> None:
         """Show the paper's `table` beside `ours`, with verdicts, and keep them for the results.
 
         `missing` is the reason to give where `ours` has no value.
         """
         self._ours.update(ours)
         self._missing[table] = missing
-        claims = self._judged(table, ours)
+        judge(self.published[self.published.table == table], ours)  # Refuses a mistyped claim.
+        claims = self.judged(table)
         shown = pd.DataFrame(
             {
                 "Paper": claims.paper.map("{:.8g}".format).str.replace(r"^-", "−", regex=True),
@@ -213,12 +215,13 @@ class Page:
         if not self.withheld:
             reasons = claims.note[(claims.verdict == UNCHECKED) & (claims.note != "")].unique()
             self.say(*(f"*Cannot be checked:* {plain(reason)}" for reason in reasons))
-        return claims
 
-    def _judged(self, table: str, ours: Mapping[str, float]) -> pd.DataFrame:
+    def judged(self, table: str) -> pd.DataFrame:
+        """The claims of the paper's `table` with our values so far, and their verdicts."""
         rows = self.published[self.published.table == table]
         if rows.empty:
             raise InputError(f"data/published/{self.chapter}.csv has no figures from {table!r}.")
+        ours = {claim: self._ours[claim] for claim in rows.claim if claim in self._ours}
         return judge(rows, ours, self.withheld, self._missing.get(table, ""))
 
     def _tally(self, claims: pd.DataFrame) -> str:
@@ -235,10 +238,7 @@ class Page:
 
     def finish(self, forecasts: pd.DataFrame, headline: Headline | None = None) -> None:
         """Say when and on what the chapter ran, and hand over its forecasts and claims."""
-        judged = [
-            self._judged(table, {c: self._ours[c] for c in rows.claim if c in self._ours})
-            for table, rows in self.published.groupby("table", sort=False)
-        ]
+        judged = [self.judged(table) for table in self.published.table.unique()]
         claims = (pd.concat(judged) if judged else pd.DataFrame()).reindex(columns=results.CLAIMS)
         data = checksums(self.chapter, self.values)
         today = f"{datetime.now(UTC):%Y-%m-%d}"

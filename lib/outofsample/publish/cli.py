@@ -116,9 +116,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     from outofsample.places import confine_tools
 
-    confine_tools()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if options.action in (_build, _run):
+            confine_tools()
         options.action(options)
     except OutOfSampleError as error:
         print(f"Error: {error}", file=sys.stderr)

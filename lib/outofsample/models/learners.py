@@ -1,0 +1,85 @@
+"""Learners from scikit-learn and XGBoost, for use in a `Regression`."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from outofsample.models.regression import Learned
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Any scikit-learn regressor, made by `make(seed)`, as a learner.
+
+    A `grid` is searched once, at the first origin, on five time-series folds. `holdout` is the
+    last share of the rows on which a second fit measures the error's spread; without it there is
+    no predictive distribution. A `seed` replaces the one that the backtest derives.
+    """
+
+    make: Callable[[int], Any]
+    grid: Mapping[str, Sequence[Any]] | None = None
+    holdout: float = 0.0
+    seed: int | None = None
+
+    def __call__(self, X: np.ndarray, y: np.ndarray, state: Any = None, seed: int = 0) -> Learned:
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.model_selection import GridSearchCV, TimeSeriesSplit
+
+        seed = seed % 2**31 if self.seed is None else self.seed
+        if state is None and self.grid:
+            search = GridSearchCV(
+                self.make(seed),
+                self.grid,
+                scoring="neg_mean_squared_error",
+                cv=TimeSeriesSplit(5),
+                refit=False,
+            )
+            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+                state = search.fit(X, y).best_params_
+        estimator, sd = self.make(seed).set_params(**state or {}), None
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            if held := round(self.holdout * len(y)):
+                errors = y[-held:] - estimator.fit(X[:-held], y[:-held]).predict(X[-held:])
+                sd = float(np.sqrt(np.mean(errors**2)))
+            estimator.fit(X, y)
+        converged = not any(issubclass(w.category, ConvergenceWarning) for w in caught)
+        return Learned(estimator.predict, sd, state, converged)
+
+
+def forest(**settings: Any) -> Callable[[int], Any]:
+    """A maker of random forests with scikit-learn's `settings`."""
+
+    def make(seed: int) -> Any:
+        from sklearn.ensemble import RandomForestRegressor
+
+        return RandomForestRegressor(random_state=seed, **settings)
+
+    return make
+
+
+def boosting(**settings: Any) -> Callable[[int], Any]:
+    """A maker of XGBoost regressors."""
+
+    def make(seed: int) -> Any:
+        from xgboost import XGBRegressor
+
+        return XGBRegressor(random_state=seed, n_jobs=1, **settings)
+
+    return make
+
+
+def perceptron(**settings: Any) -> Callable[[int], Any]:
+    """A maker of multi-layer perceptrons on scaled inputs. Its grid's names start with `mlp__`."""
+
+    def make(seed: int) -> Any:
+        from sklearn.neural_network import MLPRegressor
+        from sklearn.pipeline import Pipeline
+        from sklearn.preprocessing import StandardScaler
+
+        network = MLPRegressor(random_state=seed, **settings)
+        return Pipeline([("scale", StandardScaler()), ("mlp", network)])
+
+    return make
