@@ -1,0 +1,208 @@
+"""Bayesian DLMs: NUTS for the deviations, and the Kalman filter for the states given them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from outofsample.errors import InputError
+from outofsample.models.base import Forecast, History, require
+from outofsample.models.kalman import StateSpace, kalman_filter, kalman_smoother
+from outofsample.models.nuts import Posterior, Sampler, sample
+from outofsample.models.particles import normalise, stratified
+from outofsample.models.regression import lagged, standardise
+
+THINNED = 100  # Posterior draws for which the filter is run.
+
+
+@lru_cache(maxsize=64)
+def _posterior(
+    y: bytes, X: bytes, tau: float | None, prior_sd: float, sampler: Sampler
+) -> tuple[Posterior, bool]:
+    """Models that differ only in how they forecast share one run of the sampler."""
+    values = np.frombuffer(y)
+    posterior = sample(values, np.frombuffer(X).reshape(len(values), -1), tau, prior_sd, sampler)
+    return posterior, posterior.converged()
+
+
+class BayesFit(NamedTuple):
+    posterior: Posterior
+    converged: bool
+    centre: np.ndarray  # of the target, then of each predictor
+    scale: np.ndarray
+    origin: pd.Period
+
+
+@dataclass(frozen=True)
+class BayesianDlm:
+    """A local level, or with `predictors` a regression whose coefficients are random walks.
+
+    The steps have deviation `tau`, which is sampled too if it is None. A regression is fitted to
+    standardised data, and its predictors enter `lag` periods late; lag 0 needs
+    `look_ahead="data"`. With `update=False` the states stay where the fitted sample left them.
+    `prior_sd` is that of the states at time 0: by default 10 for a level and 1 for coefficients.
+    """
+
+    predictors: tuple[str, ...] = ()
+    tau: float | None = 0.1
+    sampler: Sampler = Sampler()  # noqa: RUF009 (a named tuple is immutable)
+    lag: int = 1
+    update: bool = True
+    prior_sd: float | None = None
+
+    @property
+    def _prior_sd(self) -> float:
+        return (1.0 if self.predictors else 10.0) if self.prior_sd is None else self.prior_sd
+
+    def _columns(self, history: History, steps: int = 0) -> np.ndarray:
+        """The target and the predictors, for the history and `steps` more periods."""
+        y = np.r_[history.values, np.full(steps, np.nan)]
+        if not self.predictors:
+            return np.c_[y, np.ones(len(y))]
+        known = history.whole_sample if steps and not self.lag else history
+        X = lagged(known.y, known.covariates, dict.fromkeys(self.predictors, (self.lag,)), steps)
+        first = history.y.index[0].ordinal - known.y.index[0].ordinal
+        X = X[first : first + len(y)]
+        return np.c_[np.where(np.isnan(X).any(axis=1), np.nan, y), X]
+
+    def fit(self, history: History, previous: BayesFit | None = None) -> BayesFit:
+        columns = self._columns(history)
+        require(columns[:, 0], 12)
+        centre, scale = np.zeros(2), np.ones(2)
+        if self.predictors:
+            _, centre, scale = standardise(columns[np.isfinite(columns[:, 0])])
+        y, X = self._scaled(columns, centre, scale)
+        found = _posterior(y.tobytes(), X.tobytes(), self.tau, self._prior_sd, self.sampler)
+        return BayesFit(*found, centre, scale, history.origin)
+
+    @staticmethod
+    def _scaled(
+        columns: np.ndarray, centre: np.ndarray, scale: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        columns = (columns - centre) / scale
+        return columns[:, 0].copy(), np.nan_to_num(columns[:, 1:])
+
+    def _systems(self, X: np.ndarray, fit: BayesFit) -> list[StateSpace]:
+        """The state-space model at each of a spread of posterior draws."""
+        draws, size = fit.posterior.draws, X.shape[1]
+        order = np.argsort(draws["sigma"].ravel())
+        picks = order[((np.arange(THINNED) + 0.5) / THINNED * len(order)).astype(int)]
+        taus = draws["tau"].ravel()[picks] if self.tau is None else np.full(THINNED, self.tau)
+        ones = np.ones(size)
+        return [
+            StateSpace(X, np.eye(size), sigma**2, tau**2 * ones, 0 * ones, self._prior_sd**2 * ones)
+            for sigma, tau in zip(draws["sigma"].ravel()[picks], taus, strict=True)
+        ]
+
+    def forecast(self, history: History, estimates: BayesFit) -> Forecast:
+        steps, centre, scale = history.steps, estimates.centre, estimates.scale
+        y, X = self._scaled(self._columns(history, steps), centre, scale)
+        if not self.update:
+            y[:-steps][history.y.index > estimates.origin] = np.nan
+        runs = [kalman_filter(y, system) for system in self._systems(X, estimates)]
+        means = np.array([run.prediction[-steps:] for run in runs]).T
+        sds = np.sqrt([run.variance[-steps:] for run in runs]).T
+        shocks = history.rng().standard_normal((10, steps, THINNED))
+        draws = np.hstack(list(means + sds * np.r_[shocks, -shocks]))
+        return Forecast(
+            centre[0] + scale[0] * means.mean(axis=1),
+            draws=centre[0] + scale[0] * draws,
+            converged=estimates.converged,
+        )
+
+    def smoothed(self, history: History, fit: BayesFit) -> pd.DataFrame:
+        """Posterior means of the states, and in `fitted` the series that they imply."""
+        y, X = self._scaled(self._columns(history), fit.centre, fit.scale)
+        states = np.mean(
+            [kalman_smoother(y, system).mean for system in self._systems(X, fit)], axis=0
+        )
+        frame = pd.DataFrame(states, history.y.index, self.predictors or ["level"])
+        return frame.assign(fitted=fit.centre[0] + fit.scale[0] * (states * X).sum(axis=1))
+
+    def replicated(self, history: History, fit: BayesFit, count: int = 1000) -> np.ndarray:
+        """Series simulated from the model at posterior draws, one a row, for predictive checks."""
+        y, X = self._scaled(self._columns(history), fit.centre, fit.scale)
+        rng, systems = history.rng(), self._systems(X, fit)
+        first = np.mean([kalman_smoother(y, system).mean[0] for system in systems], axis=0)
+        series = np.empty((count, len(y)))
+        for k in range(count):
+            system = systems[k % THINNED]
+            states = first + rng.normal(0, np.sqrt(system.W), X.shape).cumsum(axis=0)
+            series[k] = (states * X).sum(axis=1) + rng.normal(0, np.sqrt(system.V), len(y))
+        return fit.centre[0] + fit.scale[0] * series
+
+
+class Swarm(NamedTuple):
+    """Algorithm 1's particles, already moved to the period after `origin`."""
+
+    levels: np.ndarray
+    sigmas: np.ndarray
+    log_weights: np.ndarray
+    origin: pd.Period
+    converged: bool
+
+
+@dataclass(frozen=True)
+class AlgorithmOne:
+    """De Giorgi's one-step particle forecast from the posterior of a local-level `dlm`.
+
+    As in the paper, particles move by sigma and the band is that of the level. With
+    `weigh_first=True` they are weighted by the target before they forecast it, which needs
+    `look_ahead="data"`.
+    """
+
+    dlm: BayesianDlm
+    particles: int = 1000
+    weigh_first: bool = False
+
+    def _start(self, history: History, rng: np.random.Generator) -> Swarm:
+        fit = self.dlm.fit(history)
+        systems = self.dlm._systems(np.ones((len(history.y), 1)), fit)
+        runs = [kalman_filter(history.values, system) for system in systems]
+        ends = np.array(
+            [
+                (r.mean[-1, 0], r.covariance[-1, 0, 0], s.V)
+                for r, s in zip(runs, systems, strict=True)
+            ]
+        )
+        mean, variance, noise = ends[rng.integers(THINNED, size=self.particles)].T
+        levels = rng.normal(rng.normal(mean, np.sqrt(variance)), np.sqrt(noise))
+        return Swarm(
+            levels, np.sqrt(noise), np.zeros(self.particles), history.origin, fit.converged
+        )
+
+    @staticmethod
+    def _weighted(swarm: Swarm, value: float) -> np.ndarray:
+        fit = -np.log(swarm.sigmas) - 0.5 * ((value - swarm.levels) / swarm.sigmas) ** 2
+        return swarm.log_weights + np.nan_to_num(fit)
+
+    def fit(self, history: History, previous: Swarm | None = None) -> Swarm:
+        swarm = previous or self._start(history, history.rng().spawn(2)[1])
+        for period, value in history.y[swarm.origin + 1 :].items():
+            # Each period has its own random numbers, so the refit cadence changes nothing.
+            rng = history.rng(period)
+            log_weights, kept = self._weighted(swarm, value), np.arange(self.particles)
+            weights = normalise(log_weights)
+            if 1 / np.sum(weights**2) < self.particles / 2:
+                kept, log_weights = (
+                    stratified(weights, self.particles, rng),
+                    np.zeros(self.particles),
+                )
+            levels = rng.normal(swarm.levels[kept], swarm.sigmas[kept])
+            swarm = Swarm(levels, swarm.sigmas[kept], log_weights, period, swarm.converged)
+        return swarm
+
+    def forecast(self, history: History, estimates: Swarm) -> Forecast:
+        if history.steps > 1:
+            raise InputError("Algorithm 1 forecasts one step only")
+        swarm = self.fit(history, estimates)
+        target = (
+            history.whole_sample.y.get(history.origin + 1, np.nan) if self.weigh_first else np.nan
+        )
+        weights = normalise(self._weighted(swarm, target))
+        draws = swarm.levels[stratified(weights, self.particles, history.rng().spawn(1)[0])]
+        return Forecast(
+            np.array([weights @ swarm.levels]), draws=draws[None], converged=swarm.converged
+        )

@@ -1,0 +1,164 @@
+"""Particle filters: the parts they share, and the regime-switching DLM."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from outofsample.models.base import Forecast, History, require
+from outofsample.models.compiled import compiled
+
+LEVEL, TREND, LOG_OBSERVATION, LOG_STATE, CRISIS = range(5)
+PREDICTIVE_DRAWS = 2000
+
+
+@compiled
+def normalise(log_weights: np.ndarray) -> np.ndarray:
+    """Weights that sum to one. Working from the largest keeps them finite far in the tails."""
+    log_weights -= log_weights.max()
+    weights = np.exp(log_weights)
+    return weights / weights.sum()
+
+
+@compiled
+def stratified(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """`count` indices drawn by weight, one from each equal slice of the cumulative weight."""
+    chosen, source, reached = np.empty(count, np.int64), 0, weights[0]
+    for k in range(count):
+        position = (k + rng.random()) / count
+        while reached < position and source < len(weights) - 1:
+            source += 1
+            reached += weights[source]
+        chosen[k] = source
+    return chosen
+
+
+class Dynamics(NamedTuple):
+    """The settings of the regime-switching DLM. The defaults are De Giorgi's."""
+
+    persistence: float = 0.85
+    stay_calm: float = 0.97
+    stay_crisis: float = 0.95
+    crisis_factor: float = 3.0
+    volatility_step: float = 0.05
+    jitter: float = 0.02
+    observation_range: tuple[float, float] = (0.005, 1.0)
+    state_range: tuple[float, float] = (0.001, 0.5)
+
+
+@compiled
+def _move(particles: np.ndarray, d: Dynamics, rng: np.random.Generator) -> np.ndarray:
+    """Take every particle one period on. Returns each one's observation standard deviation."""
+    low_y, high_y = np.log(d.observation_range[0]), np.log(d.observation_range[1])
+    low_x, high_x = np.log(d.state_range[0]), np.log(d.state_range[1])
+    noise = np.empty(len(particles))
+    for k, p in enumerate(particles):
+        if rng.random() >= (d.stay_crisis if p[CRISIS] else d.stay_calm):
+            p[CRISIS] = 1 - p[CRISIS]
+        factor = d.crisis_factor if p[CRISIS] else 1.0
+        moved = p[LOG_OBSERVATION] + d.volatility_step * rng.standard_normal()
+        p[LOG_OBSERVATION] = min(max(moved, low_y), high_y)
+        moved = p[LOG_STATE] + d.volatility_step * rng.standard_normal()
+        p[LOG_STATE] = min(max(moved, low_x), high_x)
+        sd = factor * np.exp(p[LOG_STATE])
+        p[TREND] = d.persistence * np.tanh(p[TREND]) + sd * rng.standard_normal()
+        p[LEVEL] += p[TREND] + sd * rng.standard_normal()
+        noise[k] = factor * np.exp(p[LOG_OBSERVATION])
+    return noise
+
+
+@compiled
+def run_filter(
+    y: np.ndarray,
+    particles: np.ndarray,
+    log_weights: np.ndarray,
+    d: Dynamics,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Filter `y`. Returns the particles, their log weights and (level, crisis, ESS) by period."""
+    particles, log_weights, n = particles.copy(), log_weights.copy(), len(particles)
+    weights, spare, path = normalise(log_weights), np.empty_like(particles), np.zeros((len(y), 3))
+    for t in range(len(y)):
+        if 1 / np.sum(weights**2) < n / 2:
+            for k, source in enumerate(stratified(weights, n, rng)):
+                for part in range(CRISIS):
+                    size = d.jitter if part < LOG_OBSERVATION else d.jitter / 5
+                    spare[k, part] = particles[source, part] + size * rng.standard_normal()
+                spare[k, CRISIS] = particles[source, CRISIS]
+            particles, spare = spare, particles
+            log_weights[:] = 0.0
+        noise = _move(particles, d, rng)
+        if not np.isnan(y[t]):
+            for k in range(n):
+                log_weights[k] -= (
+                    np.log(noise[k]) + 0.5 * ((y[t] - particles[k, LEVEL]) / noise[k]) ** 2
+                )
+        weights = normalise(log_weights)
+        for k in range(n):
+            path[t, 0] += weights[k] * particles[k, LEVEL]
+            path[t, 1] += weights[k] * particles[k, CRISIS]
+        path[t, 2] = 1 / np.sum(weights**2)
+    return particles, log_weights, path
+
+
+class Cloud(NamedTuple):
+    """Weighted particles after the observation of `origin`."""
+
+    particles: np.ndarray
+    log_weights: np.ndarray
+    origin: pd.Period
+
+
+@dataclass(frozen=True)
+class RegimeDlm:
+    """A level with a damped trend, drifting volatilities, and a crisis regime that triples them.
+
+    The limits in `dynamics` are in the series' units and suit inflation in per cent. `start` gives
+    the first observation and state deviations; by default a tenth and a fiftieth of the series'.
+    """
+
+    particles: int = 5000
+    dynamics: Dynamics = Dynamics()  # noqa: RUF009 (a named tuple is immutable)
+    start: tuple[float, float] | None = None
+
+    def first_cloud(self, y: pd.Series, rng: np.random.Generator) -> Cloud:
+        """Calm particles around the first observation."""
+        require(y.to_numpy(), 2)
+        observation, state = np.maximum(self.start or (y.std() / 10, y.std() / 50), 1e-3)
+        particles = np.zeros((self.particles, 5))
+        particles[:, LEVEL] = rng.normal(y.dropna().iloc[0], observation, self.particles)
+        particles[:, TREND] = rng.normal(0, 0.1, self.particles)
+        particles[:, [LOG_OBSERVATION, LOG_STATE]] = np.log([observation, state])
+        return Cloud(particles, np.zeros(self.particles), y.first_valid_index())
+
+    def _advance(
+        self, y: pd.Series, cloud: Cloud, rng: np.random.Generator
+    ) -> tuple[Cloud, np.ndarray]:
+        new = np.array(y.to_numpy(dtype=float)[y.index > cloud.origin])
+        particles, log_weights, path = run_filter(new, *cloud[:2], self.dynamics, rng)
+        return Cloud(particles, log_weights, y.index[-1]), path
+
+    def filtered(self, y: pd.Series, seed: int = 0) -> pd.DataFrame:
+        """The level, the probability of a crisis and the effective sample size, period by period."""
+        rng = np.random.default_rng(seed)
+        path = self._advance(y, self.first_cloud(y, rng), rng)[1]
+        return pd.DataFrame(path, y.index[-len(path) :], ["level", "crisis", "ess"])
+
+    def fit(self, history: History, previous: Cloud | None = None) -> Cloud:
+        rng = history.rng()
+        return self._advance(history.y, previous or self.first_cloud(history.y, rng), rng)[0]
+
+    def forecast(self, history: History, estimates: Cloud) -> Forecast:
+        rng = history.rng().spawn(1)[0]
+        cloud = estimates
+        if cloud.origin < history.origin:
+            cloud = self._advance(history.y, cloud, rng)[0]
+        count = min(self.particles, PREDICTIVE_DRAWS)
+        paths = cloud.particles[stratified(normalise(cloud.log_weights.copy()), count, rng)]
+        point, draws = np.empty(history.steps), np.empty((history.steps, count))
+        for h in range(history.steps):
+            noise = _move(paths, self.dynamics, rng)
+            point[h] = paths[:, LEVEL].mean()
+            draws[h] = paths[:, LEVEL] + noise * rng.standard_normal(count)
+        return Forecast(point, draws=draws)
