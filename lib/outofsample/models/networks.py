@@ -1,0 +1,138 @@
+"""Small keras networks, trained from many random starts at once.
+
+`model.fit` spends nearly all its time outside the arithmetic of a network this small. Here the
+keras model and optimiser are called as pure functions, mapped over the starts and looped over the
+epochs inside one compiled program. Each start follows the path that `fit` would take with a
+full batch.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outofsample.errors import InputError
+from outofsample.models.recursive import Ensemble
+from outofsample.models.regression import Learned, standardise
+
+os.environ["KERAS_BACKEND"] = "jax"
+
+import jax
+import keras
+
+LEARNING_RATE = 0.01
+PADDING = 16  # A growing sample is padded to a multiple of this, so that it seldom recompiles.
+GROUP = 50  # Starts trained in one call. More no longer fit the processor's cache.
+Weights = list[Any]
+
+
+def build(inputs: int, nodes: int, sequence: int = 0) -> keras.Model:
+    """One sigmoid hidden layer and a linear output: dense, or an LSTM over `sequence` steps."""
+    if keras.backend.backend() != "jax":
+        raise InputError("keras was imported with another backend. Set KERAS_BACKEND=jax first.")
+    if sequence:
+        hidden = [
+            keras.layers.Reshape((sequence, inputs // sequence)),
+            keras.layers.LSTM(nodes, activation="sigmoid", unroll=True),
+        ]
+    else:
+        hidden = [keras.layers.Dense(nodes, activation="sigmoid")]
+    return keras.Sequential([keras.Input((inputs,)), *hidden, keras.layers.Dense(1)])
+
+
+class Batch(NamedTuple):
+    """A keras model with compiled functions whose weights have one leading row a start."""
+
+    model: keras.Model
+    train: Callable[..., Weights]  # (weights, X, y, row weights that sum to one, epochs)
+    predict: Callable[..., Any]  # (weights, X with one leading row a start)
+
+    def random_starts(self, runs: int, rng: np.random.Generator) -> Weights:
+        """Weights drawn as keras draws them: Glorot kernels, and an orthogonal recurrent one."""
+        starts = []
+        for variable in self.model.trainable_variables:
+            shape = (runs, *variable.shape)
+            if variable.name == "bias":
+                values = np.broadcast_to(np.asarray(variable.value), shape)
+            elif variable.name == "recurrent_kernel":
+                q, r = np.linalg.qr(rng.standard_normal(shape).transpose(0, 2, 1))
+                values = (q * np.sign(np.einsum("kii->ki", r))[:, None]).transpose(0, 2, 1)
+            else:
+                values = rng.uniform(-1, 1, shape) * np.sqrt(6 / sum(variable.shape))
+            starts.append(values.astype(np.float32))
+        return starts
+
+
+@cache
+def batched(inputs: int, nodes: int, sequence: int = 0) -> Batch:
+    model = build(inputs, nodes, sequence)
+    optimiser = keras.optimizers.Adam(LEARNING_RATE)
+    optimiser.build(model.trainable_variables)
+    fixed = [variable.value for variable in model.non_trainable_variables]
+    fresh = [variable.value for variable in optimiser.variables]
+
+    def predict(weights: Weights, X: Any) -> Any:
+        return model.stateless_call(weights, fixed, X)[0][:, 0]
+
+    def train(weights: Weights, X: Any, y: Any, shares: Any, epochs: Any) -> Weights:
+        def epoch(_: Any, carried: tuple[Weights, Weights]) -> tuple[Weights, Weights]:
+            weights, state = carried
+            gradient = jax.grad(lambda w: shares @ (predict(w, X) - y) ** 2)(weights)
+            return optimiser.stateless_apply(state, gradient, weights)
+
+        return jax.lax.fori_loop(0, epochs, epoch, (weights, fresh))[0]
+
+    over_starts = jax.vmap(train, in_axes=(0, None, None, None, None))
+    return Batch(model, jax.jit(over_starts), jax.jit(jax.vmap(predict)))
+
+
+@dataclass(frozen=True)
+class Network:
+    """A learner: `runs` networks trained on all but the last `validation` rows, then judged there.
+
+    Inputs and target are standardised on the training rows. It predicts with the start that is
+    best on validation, or with the mean of all if `average` is set.
+    """
+
+    nodes: int
+    runs: int = 500
+    epochs: int = 300
+    sequence: int = 0
+    validation: int = 8
+    average: bool = False
+
+    def __call__(self, X: np.ndarray, y: np.ndarray, state: Any = None, seed: int = 0) -> Learned:
+        n = len(y) - self.validation
+        if n < 8:
+            raise InputError(f"{len(y)} rows are too few to keep {self.validation} for validation")
+        batch = batched(X.shape[1], self.nodes, self.sequence)
+        Z, centre, scale = standardise(np.c_[y[:n], X[:n]])
+        Z = np.pad(Z, [(0, -n % PADDING), (0, 0)]).astype(np.float32)
+        shares = ((np.arange(len(Z)) < n) / n).astype(np.float32)
+        starts = batch.random_starts(self.runs, np.random.default_rng([seed, len(y)]))
+
+        def train(first: int) -> Weights:
+            group = [w[first : first + GROUP] for w in starts]
+            return jax.device_get(batch.train(group, Z[:, 1:], Z[:, 0], shares, self.epochs))
+
+        groups = [train(0)]  # This compiles, if need be. The others can then share the cores.
+        with ThreadPoolExecutor(os.cpu_count()) as threads:
+            groups += threads.map(train, range(GROUP, self.runs, GROUP))
+        weights = [jax.device_put(np.concatenate(parts)) for parts in zip(*groups, strict=True)]
+
+        def each(new: np.ndarray) -> np.ndarray:
+            scaled = np.broadcast_to((new - centre[1:]) / scale[1:], (self.runs, *new.shape[-2:]))
+            return centre[0] + scale[0] * np.asarray(
+                batch.predict(weights, scaled.astype(np.float32)), float
+            )
+
+        ensemble = Ensemble(each, np.sqrt(np.mean((each(X[n:]) - y[n:]) ** 2, axis=1)))
+
+        def predict(new: np.ndarray) -> np.ndarray:
+            return each(new).mean(axis=0) if self.average else each(new)[ensemble.best]
+
+        return Learned(predict, float(np.sqrt(np.mean((predict(X[n:]) - y[n:]) ** 2))), ensemble)

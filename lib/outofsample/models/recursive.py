@@ -1,0 +1,105 @@
+"""One-step equations, iterated to longer horizons by feeding their forecasts back in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outofsample.errors import InputError
+from outofsample.models.base import Forecast, History
+from outofsample.models.regression import TARGET, Lags, Learned, Learner, lagged
+
+
+class Ensemble(NamedTuple):
+    """Several fits of one equation. `each` maps (members, rows, inputs) to (members, rows)."""
+
+    each: Callable[[np.ndarray], np.ndarray]
+    validation_rmse: np.ndarray
+
+    @property
+    def best(self) -> int:
+        return int(np.nanargmin(self.validation_rmse))
+
+
+@dataclass(frozen=True)
+class Recursive:
+    """A regression on `lags`, where lag 0 of a covariate is its value in the target period.
+
+    Covariates after the origin come from `history.X` if it runs that far (see `Prepared`), and
+    are held otherwise. With `sequence`, each row holds that many consecutive sets of the lags,
+    oldest first. An ensemble's members each follow their own path, and the best one's is the
+    forecast.
+    """
+
+    learner: Learner
+    lags: Lags
+    sequence: int = 1
+
+    def _blocks(self) -> list[Lags]:
+        return [
+            {name: [lag + back for lag in group] for name, group in self.lags.items()}
+            for back in reversed(range(self.sequence))
+        ]
+
+    def _design(self, history: History, extra: int = 0) -> np.ndarray:
+        return np.hstack([lagged(history.y, history.X, lags, extra) for lags in self._blocks()])
+
+    def fit(self, history: History, previous: Learned | None = None) -> Learned:
+        design, y = self._design(history), history.values
+        usable = np.isfinite(design).all(axis=1) & np.isfinite(y)
+        if usable.sum() < design.shape[1] // self.sequence + 3:
+            raise InputError(f"{usable.sum()} complete rows are too few for this regression")
+        return self.learner(design[usable], y[usable], previous and previous.state, history.seed)
+
+    def forecast(self, history: History, estimates: Learned) -> Forecast:
+        ensemble = estimates.state if isinstance(estimates.state, Ensemble) else None
+        terms = [
+            (name, lag) for lags in self._blocks() for name, group in lags.items() for lag in group
+        ]
+        rows = self._design(history, history.steps)[-history.steps :]
+        paths = np.empty((history.steps, len(ensemble.validation_rmse) if ensemble else 1))
+        for step, row in enumerate(rows):
+            inputs = np.tile(row, (paths.shape[1], 1))
+            for column, (name, lag) in enumerate(terms):
+                if name == TARGET and lag <= step:
+                    inputs[:, column] = paths[step - lag]
+            paths[step] = (
+                ensemble.each(inputs[:, None])[:, 0] if ensemble else estimates.predict(inputs)
+            )
+        if ensemble:
+            return Forecast(paths[:, ensemble.best], members=paths)
+        return Forecast(paths[:, 0], converged=estimates.converged)
+
+
+@dataclass(frozen=True)
+class Var:
+    """A vector autoregression of the series and the covariates named in `others`."""
+
+    others: tuple[str, ...]
+    order: int
+    exogenous: Lags
+
+    def _arrays(self, history: History) -> tuple[np.ndarray, np.ndarray]:
+        own = {name: [0] for name in (TARGET, *self.others)}
+        endogenous = lagged(history.y, history.covariates, own)
+        exogenous = lagged(history.y, history.covariates, self.exogenous, history.steps)
+        first = np.isfinite(np.c_[endogenous, exogenous[: len(endogenous)]]).all(axis=1).argmax()
+        return endogenous[first:], exogenous[first:]
+
+    def fit(self, history: History, previous: Any = None) -> Any:
+        from statsmodels.tsa.vector_ar.var_model import VAR
+
+        endogenous, exogenous = self._arrays(history)
+        # A dummy for a date outside the sample is a column of zeros, and is left out.
+        varies = np.ptp(exogenous[self.order : len(endogenous)], axis=0) > 0
+        return VAR(endogenous, exogenous[: len(endogenous), varies]).fit(self.order), varies
+
+    def forecast(self, history: History, estimates: Any) -> Forecast:
+        (fit, varies), steps = estimates, history.steps
+        endogenous, exogenous = self._arrays(history)
+        point = fit.forecast(endogenous[-self.order :], steps, exogenous[-steps:, varies])[:, 0]
+        responses, covariance = fit.orth_ma_rep(steps - 1)[:, 0], np.zeros((steps, steps))
+        for step in range(steps):
+            covariance[step:, step:] += responses[: steps - step] @ responses[: steps - step].T
+        return Forecast(point, np.sqrt(np.diag(covariance)), covariance=covariance)
