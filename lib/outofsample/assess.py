@@ -1,0 +1,114 @@
+"""From one series to a judged forecast."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outofsample.backtest import backtest
+from outofsample.data.reader import check_series
+from outofsample.distribution import quantiles
+from outofsample.entrants import entrants, schedule
+from outofsample.errors import InputError
+from outofsample.evaluate import against
+from outofsample.models import History
+from outofsample.periods import UNITS, per_year
+
+KINDS = ("index", "rate", "level")
+SHORTEST = {12: 60, 4: 32, 1: 20}  # observations of what is forecast
+MAX_HORIZON = 60
+PROBABILITIES = (0.05, 0.15, 0.25, 0.5, 0.75, 0.85, 0.95)
+_PRICES = re.compile(r"cpi|hicp|price|deflator|index|indeks|prijs", re.I)
+
+
+def guess_kind(series: pd.Series, labels: Iterable[str] = ()) -> str:
+    """Whether a series looks like a price `index`, a `rate` or a `level`.
+
+    An index is positive and smooth, is somewhere near 100, and mostly rises or stays near 100.
+    Labels only decide for a positive, smooth series that fails the last two.
+    """
+    values, year = series.dropna(), per_year(series)
+    if (values > 0).all():
+        logs = np.log(series)
+        jumps = logs.diff() - logs.diff().median()
+        smooth = jumps.abs().median() < 0.012 * np.sqrt(12 / year)
+        near_100 = values.min() < 200 and values.max() > 50
+        rises = (logs.diff(year).dropna() > 0).mean() > 0.75 or values.between(80, 125).all()
+        named = values.max() > 30 and any(
+            _PRICES.search(str(text)) for text in (series.name, *labels)
+        )
+        if smooth and ((near_100 and rises) or named):
+            return "index"
+    return "rate" if values.abs().median() < 30 else "level"
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What `assess` found."""
+
+    kind: str
+    y: pd.Series  # what is forecast: for an index, 100 times its log change over a year
+    forecasts: pd.DataFrame  # the backtest, then every model's forecast from the last observation
+    comparison: pd.DataFrame  # RMSE, ratio to the random walk's and p-value, by horizon and model
+    outlook: pd.DataFrame  # quantiles of the consensus forecast, one row a coming period
+
+
+def assess(
+    series: pd.Series,
+    kind: str = "auto",
+    horizon: int | None = None,
+    years: int = 10,
+    seed: int = 0,
+) -> Assessment:
+    """Backtest the book's models on the last `years` of a series, and forecast it.
+
+    `kind` is "index", "rate", "level" or "auto". `horizon` is a year unless given.
+    """
+    year, name = per_year(series), series.name or "y"
+    if kind not in ("auto", *KINDS):
+        raise InputError(f"kind must be auto, {', '.join(KINDS)}, not {kind!r}.")
+    horizon = year if horizon is None else horizon
+    if not 1 <= horizon <= MAX_HORIZON or years < 1:
+        raise InputError(f"horizon must be from 1 to {MAX_HORIZON}, and years at least 1.")
+    series = check_series(
+        series.loc[series.first_valid_index() : series.last_valid_index()], SHORTEST[year]
+    )
+    kind = guess_kind(series) if kind == "auto" else kind
+    y, X = series, None
+    if kind == "index":
+        X = (100 * np.log(check_series(series, SHORTEST[year] + year, positive=True))).to_frame(
+            "log_index"
+        )
+        y = X.log_index.diff(year)
+        y = check_series(y.loc[y.first_valid_index() : y.last_valid_index()].round(10), 1)
+    # Seeds follow the series' name, and a result must not depend on how a header is spelled.
+    y = y.rename("y")
+    first = max(SHORTEST[year] * 2 // 3, len(y) - max(years * year, 12)) - 1
+    if len(y) - first < horizon + 4:
+        raise InputError(
+            f"A horizon of {horizon} {UNITS[year]}s cannot be tested on the last {len(y) - first - 1}. "
+            "Use a shorter horizon, more years or a longer series."
+        )
+    models, options = entrants(year, kind == "index"), schedule(year)
+    past, latest = (
+        backtest(y, models, origins, horizon, X=X, seed=seed, **options).assign(series=name)
+        for origins in (y.index[first:-1], y.index[-1:])
+    )
+    recent = y.index[-options["window"] :]
+    history = History(y[recent], None if X is None else X.loc[recent], tuple(range(1, horizon + 1)))
+    status = latest.status[latest.model == "consensus"].iloc[0]
+    if status.startswith("failed"):
+        raise InputError(
+            f"The series {name!r} cannot be forecast ({status}). Check its last {len(recent)} values."
+        )
+    made = models["consensus"].forecast(history, models["consensus"].fit(history))
+    ahead = pd.period_range(y.index[-1] + 1, periods=horizon)
+    return Assessment(
+        kind,
+        y.rename(name),
+        pd.concat([past, latest], ignore_index=True),
+        against(past, "random_walk").droplevel("series"),
+        pd.DataFrame(quantiles(made, PROBABILITIES), ahead, PROBABILITIES),
+    )

@@ -1,0 +1,80 @@
+"""The book's methods, set up to run on any single series without tuning."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from outofsample.models import Arima, AtkesonOhanian, BetaSutte, ChosenArima, Dlm, Model, RandomWalk
+from outofsample.models.consensus import Consensus
+from outofsample.models.dlm import local_level, seasonal, trend
+from outofsample.models.lasso import lasso
+from outofsample.models.learners import Estimator, boosting
+from outofsample.models.particles import RegimeDlm
+from outofsample.models.regression import Learned, Regression, from_last_value
+from outofsample.models.wrappers import AnnualRate, Average, Either, Rescaled
+
+YEARS = 16  # of data in each fit
+COSTLY = ("sarima", "lasso", "dlm_local_level", "dlm_structural", "xgboost", "ann")
+
+
+def _small_networks(X: np.ndarray, y: np.ndarray, state: None, seed: int) -> Learned:
+    from outofsample.models.networks import Network  # keras takes seconds to import
+
+    return Network(3, runs=5, epochs=150, validation=len(y) // 5, average=True)(X, y, state, seed)
+
+
+def has_base_effect(y: pd.Series) -> bool:
+    """Whether a monthly series' changes reverse after a year, as those of a year-on-year rate do."""
+    changes = y.diff()
+    return bool(changes.count() > 24 and changes.autocorr(12) < -0.25)
+
+
+def entrants(year: int = 12, index: bool = True) -> dict[str, Model]:
+    """The models by name, for data with `year` observations a year.
+
+    With `index`, the series is a year-on-year rate whose covariate `log_index` is 100 times the
+    log of its price index. Otherwise it may be anything.
+    """
+    season = [seasonal(year, year // 2, start=-14)] if year > 1 else []
+    structural: Model = Rescaled(Dlm(trend(-9, -13), *season, observation=-11, warm=False), 0.02)
+    orders = [(0, 1, 1), (1, 1, 0), (1, 1, 1)]
+    if index and year > 1:
+        candidates = [Arima(order, (0, 1, 1), year, warm=False) for order in orders]
+    else:
+        seasons = [(0, 0, 0), (1, 0, 1)] if year > 1 else [(0, 0, 0)]
+        candidates = [
+            Arima(o, s, year, constant=c, warm=False)
+            for o in orders
+            for s in seasons
+            for c in (False, True)
+        ]
+    sarima: Model = ChosenArima(tuple(candidates), "bic")
+    if index and year > 1:
+        sarima, structural = AnnualRate(sarima, "log_index"), AnnualRate(structural, "log_index")
+    lags = {"y": range(1, max(year, 2) + 2)}
+    trees = boosting(n_estimators=40, max_depth=3, learning_rate=0.1, max_bin=16)
+    consensus: Model = Average((RandomWalk(), sarima, structural))
+    if year == 12:
+        consensus = Consensus() if index else Either(has_base_effect, Consensus(), consensus)
+    return {
+        "random_walk": RandomWalk(),
+        "atkeson_ohanian": AtkesonOhanian(max(year, 2)),
+        "sarima": sarima,
+        "lasso": Regression(lasso, lags),
+        "betasutte": BetaSutte(span=40),
+        "dlm_local_level": Rescaled(Dlm(local_level(), observation=-3, warm=False), 0.3),
+        "dlm_smc": Rescaled(RegimeDlm(1000), 0.3),
+        "dlm_structural": structural,
+        "xgboost": Regression(from_last_value(Estimator(trees, holdout=0.2)), lags),
+        "ann": Regression(from_last_value(_small_networks), lags),
+        "consensus": consensus,
+    }
+
+
+def schedule(year: int = 12) -> dict[str, Any]:
+    """The backtest's arguments: a window of 16 years, and the costly models refitted yearly."""
+    return {
+        "window": max(YEARS * year, 60),
+        "refit_every": dict.fromkeys((*COSTLY, "consensus"), year),
+    }

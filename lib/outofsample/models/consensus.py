@@ -1,0 +1,145 @@
+"""Our own forecaster of year-on-year inflation.
+
+Most of a coming year-on-year rate is months that are already known. So this model forecasts the
+monthly change, as a season plus a shrunken trend, and adds up. Its weights are pooled over many
+countries. `benchmarks/tune_consensus.py` estimates them from data that ends in 2011.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from outofsample.models.base import Forecast, History, require
+
+YEAR, WINDOW = 12, 180
+ANCHOR, REACH = 2.5, 12.0  # in per cent a year
+TERMS = ("season", "last month", "last year", "slow trend", "anchor", "world")
+# One row a horizon: a weight for each of TERMS, then the 90% half-width in units of the noise.
+WEIGHTS = np.array(
+    [
+        [0.95, 0.2, 0.39, 0.14, 0.31, 0.23, 2.18],
+        [0.95, 0.11, 0.31, 0.23, 0.34, 0.18, 3.46],
+        [0.96, 0.07, 0.22, 0.28, 0.35, 0.16, 4.39],
+        [0.95, 0.04, 0.09, 0.32, 0.36, 0.15, 5.23],
+        [0.93, 0.01, -0.06, 0.35, 0.36, 0.14, 5.95],
+        [0.89, 0.03, -0.12, 0.39, 0.37, 0.12, 6.62],
+        [0.93, 0.03, -0.13, 0.43, 0.38, 0.13, 7.39],
+        [0.96, 0.02, -0.16, 0.46, 0.39, 0.11, 8.11],
+        [0.98, 0.01, -0.21, 0.49, 0.39, 0.11, 8.8],
+        [0.98, 0.0, -0.25, 0.52, 0.4, 0.11, 9.39],
+        [0.99, 0.01, -0.28, 0.55, 0.4, 0.12, 10.14],
+        [0.99, 0.02, -0.28, 0.58, 0.41, 0.1, 10.61],
+    ]
+)
+# The errors' shape: Student's t with four degrees of freedom, scaled to a 90% half-width of one.
+SHAPE = stdtrit(4, (np.arange(1000) + 0.5) / 1000) / stdtrit(4, 0.95)
+
+
+class Signals(NamedTuple):
+    """What the monthly changes say at an origin."""
+
+    trend: float  # a month
+    season: np.ndarray  # for the next twelve months
+    pulls: np.ndarray  # on the trend, in the order of TERMS
+    noise: float
+
+
+def _fading(count: int, half_life: float) -> np.ndarray:
+    weights = 0.5 ** (np.arange(count)[::-1] / half_life)
+    return weights / weights.sum()
+
+
+def _season(changes: np.ndarray) -> np.ndarray:
+    """Each month's usual excess. Recent and calm years count more, and noise is shrunk away."""
+    years = changes[len(changes) % YEAR :].reshape(-1, YEAR)
+    years = years - years.mean(axis=1, keepdims=True)
+    typical = np.median(years, axis=0)
+    unrest = 1.48 * np.median(np.abs(years - typical), axis=1) + 1e-9
+    unrest = np.maximum(unrest, np.median(unrest))
+    years = typical + np.clip(years - typical, -4 * unrest[:, None], 4 * unrest[:, None])
+    weights = _fading(len(years), 2.5) / unrest**2
+    weights /= weights.sum()
+    season = weights @ years - (weights @ years).mean()
+    share = weights @ weights
+    noise = (weights @ (years - season) ** 2).mean() * share / (1 - share + 1e-12)
+    return season * max(0, 1 - noise / (season @ season / (YEAR - 1) + 1e-12))
+
+
+def signals(changes: np.ndarray, world: np.ndarray | None = None) -> Signals:
+    """Read the monthly `changes` of 100 times the log index, and those of `world_surprise`."""
+    changes = changes[-WINDOW:]
+    season = _season(changes)
+    adjusted = changes - np.resize(season[::-1], len(changes))[::-1]
+    centre = np.median(adjusted[-24:])
+    limit = 3 * np.abs(adjusted[-36:] - centre).mean()
+    trend = _fading(len(adjusted), 3) @ np.clip(adjusted, centre - limit, centre + limit)
+    pulls = [
+        adjusted[-1] - trend,
+        adjusted[-YEAR:].mean() - trend,
+        _fading(len(adjusted), 12) @ adjusted - trend,
+        # The pull towards low inflation is bounded, so that it cannot mislead at high rates.
+        REACH / YEAR * np.tanh((ANCHOR - YEAR * trend) / REACH),
+        0.0 if world is None else np.nan_to_num(world[-1] - world[-YEAR:].mean()),
+    ]
+    misses = np.abs(adjusted[YEAR:] - np.convolve(adjusted, np.ones(YEAR) / YEAR, "valid")[:-1])
+    noise = (_fading(len(misses), 6) + _fading(len(misses), 60)) @ misses / 2
+    return Signals(float(trend), season, np.array(pulls), float(noise))
+
+
+def world_surprise(log_indices: pd.DataFrame) -> pd.Series:
+    """The median, over countries, of each month's change beyond that month's five-year mean."""
+    changes = log_indices.diff()
+    return (changes - sum(changes.shift(YEAR * k) for k in range(1, 6)) / 5).median(axis=1)
+
+
+def _implied_index(rates: pd.Series) -> np.ndarray:
+    """A log index with these year-on-year changes.
+
+    The rates fix it up to a seasonal pattern, and we take the one with no season on average.
+    """
+    steps = np.r_[np.zeros(YEAR), np.diff(rates.interpolate().dropna())]
+    months = np.arange(len(steps)) % YEAR
+    changes = pd.Series(steps).groupby(months).cumsum()
+    changes += changes.mean() - changes.groupby(months).transform("mean")
+    changes += rates.dropna().iloc[0] / YEAR - changes[:YEAR].mean()
+    return np.r_[0, changes.cumsum()]
+
+
+@dataclass(frozen=True)
+class Consensus:
+    """Forecast a monthly year-on-year rate from the covariate `log_index` (100 times the log).
+
+    Without that covariate it works from the rate alone. A covariate `world`, from
+    `world_surprise`, adds what other countries show. Beyond a year, the trend is held.
+    """
+
+    weights: np.ndarray | None = None
+
+    def fit(self, history: History, previous: None = None) -> None:
+        return None
+
+    def forecast(self, history: History, estimates: None = None) -> Forecast:
+        X, weights = history.X, WEIGHTS if self.weights is None else self.weights
+        require(history.values, 2 * YEAR + 1)
+        if X is not None and "log_index" in X:
+            index = X.log_index.to_numpy(dtype=float)
+            seen = np.flatnonzero(np.isfinite(index))
+            index = np.interp(np.arange(seen[0], seen[-1] + 1), seen, index[seen])
+            behind = len(X) - 1 - seen[-1]
+        else:
+            rates = history.y.loc[: history.y.last_valid_index()]
+            index, behind = _implied_index(rates), len(history.y) - len(rates)
+        world = X.world.to_numpy()[: len(X) - behind] if X is not None and "world" in X else None
+        found = signals(np.diff(index), world)
+        # If the latest months are blank, forecast from the last that is not, and further.
+        h = np.arange(1, history.steps + behind + 1)
+        rows = weights[np.minimum(h, YEAR) - 1]
+        season = np.resize(found.season, len(h)).cumsum()
+        rises = h * (found.trend + rows[:, 1:-1] @ found.pulls) + rows[:, 0] * season
+        path = np.r_[index[-YEAR:], index[-1] + rises]
+        point = (path[YEAR:] - path[:-YEAR])[behind:]
+        width = (found.noise * rows[:, -1] * np.maximum(1, h / YEAR) ** 0.25)[behind:]
+        return Forecast(point, draws=point[:, None] + width[:, None] * SHAPE)
