@@ -88,7 +88,8 @@ def assess(
     first = max(SHORTEST[year] * 2 // 3, len(y) - max(years * year, 12)) - 1
     if len(y) - first < horizon + 4:
         raise InputError(
-            f"A horizon of {horizon} {UNITS[year]}s cannot be tested on the last {len(y) - first - 1}. "
+            f"A horizon of {horizon} {UNITS[year]}s cannot be tested on the last "
+            f"{len(y) - first - 1}. "
             "Use a shorter horizon, more years or a longer series."
         )
     models, options = entrants(year, kind == "index"), schedule(year)
@@ -101,7 +102,8 @@ def assess(
     status = latest.status[latest.model == "consensus"].iloc[0]
     if status.startswith("failed"):
         raise InputError(
-            f"The series {name!r} cannot be forecast ({status}). Check its last {len(recent)} values."
+            f"The series {name!r} cannot be forecast ({status}). Check its last {len(recent)} "
+            "values."
         )
     made = models["consensus"].forecast(history, models["consensus"].fit(history))
     ahead = pd.period_range(y.index[-1] + 1, periods=horizon)

@@ -44,7 +44,8 @@ def _run(whole: History, name: str, model: Model, plan: _Plan) -> pd.DataFrame:
     ends = origins.asi8 - whole.y.index[0].ordinal
     actual = np.r_[whole.values, np.full(whole.steps, np.nan)][ends[:, None] + horizons]
     numbers = np.full((1 + len(Summary._fields), *actual.shape), np.nan)
-    status, details = [], []
+    status: list[str] = []
+    details: list[dict[str, Any]] = []
     estimates, age = None, None
     for k, origin in enumerate(origins):
         history = _cut(whole, origin, plan)
@@ -163,7 +164,10 @@ def backtest(
                     replace(plan, refit_every=cadence[name]),
                 )
             )
-    table = pd.concat(spread(_quietly, tasks, jobs), ignore_index=True)
+    # Model by model, so that a worker loads and compiles what each one needs only once.
+    order = sorted(range(len(tasks)), key=lambda k: k % len(models))
+    done = dict(zip(order, spread(_quietly, [tasks[k] for k in order], jobs), strict=True))
+    table = pd.concat([done[k] for k in range(len(tasks))], ignore_index=True)
     table["protocol"] = "published" if look_ahead else "strict"
     return table[FORECASTS + [column for column in table if column not in FORECASTS]]
 

@@ -25,7 +25,7 @@ def _small_networks(X: np.ndarray, y: np.ndarray, state: None, seed: int) -> Lea
 
 
 def has_base_effect(y: pd.Series) -> bool:
-    """Whether a monthly series' changes reverse after a year, as those of a year-on-year rate do."""
+    """Whether monthly changes reverse after a year, as those of a year-on-year rate do."""
     changes = y.diff()
     return bool(changes.count() > 24 and changes.autocorr(12) < -0.25)
 
@@ -36,7 +36,8 @@ def entrants(year: int = 12, index: bool = True) -> dict[str, Model]:
     With `index`, the series is a year-on-year rate whose covariate `log_index` is 100 times the
     log of its price index. Otherwise it may be anything.
     """
-    season = [seasonal(year, year // 2, start=-14)] if year > 1 else []
+    # On the scale used here a prior variance of 2 is wide, and keeps the likelihood smooth.
+    season = [seasonal(year, year // 2, start=-14)._replace(prior_variance=2.0)] if year > 1 else []
     structural: Model = Rescaled(Dlm(trend(-9, -13), *season, observation=-11, warm=False), 0.02)
     orders = [(0, 1, 1), (1, 1, 0), (1, 1, 1)]
     if index and year > 1:

@@ -1,6 +1,7 @@
 """Spreading independent tasks over this machine's cores or a Dask cluster."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -33,7 +34,10 @@ def spread(
     if jobs is None:
         on_cluster = type(get_active_backend()[0]).__name__ == "DaskDistributedBackend"
         jobs = -1 if on_cluster else 1 if len(tasks) == 1 else _default_jobs()
-    return Parallel(jobs, batch_size=1)(delayed(_on_one_thread)(function, task) for task in tasks)
+    with warnings.catch_warnings():
+        # joblib takes a worker that has imported keras for one that leaks memory, and replaces it.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        return Parallel(jobs, batch_size=1)(delayed(_on_one_thread)(function, t) for t in tasks)
 
 
 @contextmanager

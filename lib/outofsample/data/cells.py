@@ -201,7 +201,9 @@ def _delimited(name: str, content: bytes) -> Sheet:
     if not text.strip():
         raise InputError("it is empty. Download or save it again.")
     if "\0" in text or text.startswith("%PDF") or re.match(r'\s*(<|[\[{]\s*["{\[])', text):
-        raise InputError("it is a web page or another format, not a table. Save it as CSV or xlsx.")
+        raise InputError(
+            "it is a web page or holds binary data, and is no table. Save it as CSV or xlsx."
+        )
     if declared := re.match(r'(?i)"?sep=(.)"?[^\n]*', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:

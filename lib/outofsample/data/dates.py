@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from outofsample.errors import InputError
@@ -180,7 +181,7 @@ def stamps(cells: Sequence[object]) -> list[Stamp | None]:
 
 def _evenly_spaced(days: list[float]) -> bool:
     """Whether day counts step like a calendar. Measurements of the same size do not."""
-    steps = [b - a for a, b in zip(days, days[1:], strict=False)]
+    steps = [b - a for a, b in pairwise(days)]
     calendars = ((1, 3), (7, 7), (28, 31), (89, 92), (365, 366))
     return any(sum(low <= s <= high for s in steps) > 0.8 * len(steps) for low, high in calendars)
 

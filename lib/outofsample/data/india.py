@@ -54,7 +54,7 @@ def gdp(path: Path) -> pd.Series:
 
 
 def support_prices(path: Path) -> pd.Series:
-    """The geometric mean of the crops' prices, each stepping up when its harvest is sold."""
+    """The geometric mean of the crops' prices, each stepping up at its harvest."""
     rows = pd.DataFrame(_json(path)["data"])
     years = rows.pop("year").str[:4].astype(int)
     crops = {}
@@ -68,7 +68,7 @@ def support_prices(path: Path) -> pd.Series:
 
 
 def wage(path: Path) -> pd.Series:
-    """The rural wage without the drop of 2000-07, which looks like a splice. 2020-04 stays empty."""
+    """The rural wage without the drop of 2000-07, seemingly a splice. 2020-04 stays empty."""
     wages = _dated(path)
     wages[:"2000-06"] *= wages["2000-07"] / wages["2000-06"]
     return wages
@@ -82,7 +82,23 @@ def rainfall(path: Path) -> pd.Series:
     content = _json(path)
     rows = pd.DataFrame(content["rows"])
     normals = pd.DataFrame(content["metadata"]["normals"]).set_index("subdivision_id")
-    months = [name.lower() for name in ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]]
+    months = [
+        name.lower()
+        for name in [
+            "Jan",
+            "Feb",
+            "Mar",
+            "Apr",
+            "May",
+            "Jun",
+            "Jul",
+            "Aug",
+            "Sep",
+            "Oct",
+            "Nov",
+            "Dec",
+        ]
+    ]
     actual = rows[[f"actual_{month}_mm" for month in months]].to_numpy(dtype=float)
     normal = normals.loc[rows.subdivision_id, [f"normal_{month}_mm" for month in months]].to_numpy(
         dtype=float

@@ -140,9 +140,11 @@ def find_columns(sheet: Sheet) -> list[Column]:
         return []
     # Numbers in a row of values can look like years, but they stand below the first date.
     first_date = next((k for k, s in enumerate(stamps(columns[date_column])) if s), len(rows))
-    if across[1] > 1 and (
-        across[:2] > down[:2] if across[0] or down[0] else date_row < first_date or down[1] < 2
-    ):
+    if across[0] or down[0]:
+        runs_across = across[:2] > down[:2]
+    else:
+        runs_across = down[1] < 2 or (date_row, down[1]) < (first_date, across[1])
+    if across[1] > 1 and runs_across:
         lines: list[Sequence[Cell]] = [[*row, *[""] * (len(columns) - len(row))] for row in rows]
         axis = Axis(lines[date_row], stamps(lines[date_row]), lambda k: f"column {_letters(k)}")
         return _across(sheet, lines, date_row, axis)
@@ -239,9 +241,15 @@ def _is_counter(name: str, cells: list[Cell], before_dates: bool) -> bool:
 
 
 def _repeats_dates(column: Column, dated: list[int]) -> bool:
-    """Whether this is a second date column, or just the year of each date."""
-    sample = [(column.cells[r], column.axis.stamps[r]) for r in dated[:: max(1, len(dated) // 20)]]
-    return all(stamp(cell) or (s and _text(cell) == str(s.year)) for cell, s in sample)
+    """Whether this is a second date column, in any style, or just the year of each date."""
+    rows = dated[:40]
+    found = stamps([column.cells[r] for r in rows])
+    pairs = zip(rows, found, (column.axis.stamps[r] for r in rows), strict=True)
+    return all(
+        stamp(column.cells[r])
+        or (date and (_text(column.cells[r]) == str(date.year) or (own and own.year == date.year)))
+        for r, own, date in pairs
+    )
 
 
 def _long(found: list[Column], dated: list[int]) -> list[Column]:

@@ -1,6 +1,7 @@
 """One loader a study. Each takes the reader's file, or the book's, or makes a stand-in."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -153,3 +154,29 @@ def price_indices(data_file: str = "", simulated: bool = False) -> pd.DataFrame:
         if (index <= 0).any():
             check_series(index.dropna(), 1, positive=True)
     return indices.reindex(pd.period_range(indices.index.min(), indices.index.max()))
+
+
+def bundled() -> pd.DataFrame:
+    """United States quarterly series, 1959 to 2009, which come with statsmodels (public domain)."""
+    from statsmodels.datasets import macrodata
+
+    frame = macrodata.load_pandas().data
+    quarters = pd.PeriodIndex.from_fields(
+        year=frame.pop("year").astype(int), quarter=frame.pop("quarter").astype(int), freq="Q"
+    )
+    return frame.set_axis(quarters)
+
+
+def own_series(data_file: str = "", column: str = "", simulated: bool = False) -> Reading:
+    """The reader's series, or without a file one of the bundled series: by default the CPI."""
+    if simulated:
+        return Reading(simulate.price_index("simulated prices", "2000-01", "2025-12"))
+    if data_file:
+        reading = Table(data_file).read(column)
+        return replace(reading, labels=(str(reading.series.name), *reading.labels))
+    frame = bundled()
+    if column and column not in frame:
+        raise InputError(
+            f"Without data_file, column must be one of {', '.join(frame)}, not {column!r}."
+        )
+    return Reading(frame[column or "cpi"])

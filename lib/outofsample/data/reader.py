@@ -108,14 +108,14 @@ class Table:
         raise InputError(f"{self.path.name}: {problem} They are:{listing}")
 
     def read(self, label: str | Column | None = None) -> Reading:
-        """The series with this label, or the only one. Several labels may be joined by commas."""
+        """The series with this label, or the only one. Commas join several labels."""
         column = label if isinstance(label, Column) else self.choose(label)
         with self._naming_the_file():
             series, notes = _assemble(column)
         return Reading(series.rename(column.name), column.labels, (*column.sheet.notes, *notes))
 
     def frame(self, labels: Sequence[str] | None = None) -> pd.DataFrame:
-        """Several series, or all, by month. A quarter's or year's value stands in its last month."""
+        """Several series, or all, by month. A longer period's value stands in its last month."""
         chosen = {label: self.choose(label) for label in labels} if labels else None
         series = {}
         for name, column in (chosen or {c.name: c for c in self.numeric}).items():
@@ -131,10 +131,18 @@ def read_series(path: str | Path, column: str | None = None) -> pd.Series:
 
 
 def observations(column: Column) -> tuple[pd.DataFrame, list[str]]:
-    """The dated values as the file has them (kind, year, month, day, value, position), and notes."""
+    """The file's dated values (kind, year, month, day, value, position), and notes."""
     axis, notes, positions = column.axis, [], []
     stamps: list[Stamp] = []
     last = max(k for k in column.positions if axis.stamps[k])
+    # A row of numbers just under the header is FRED-MD's codes, or else a row that lost its date.
+    above = len(column.heading) - 1
+    if (
+        above > 0
+        and numbers.is_number(column.heading[above])
+        and "transform" not in str(axis.cells[above]).lower()
+    ):
+        notes.append(f"{column.place(above).capitalize()} has no date and was left out.")
     for k in column.positions:
         if stamp := axis.stamps[k]:
             positions.append(k)
@@ -224,7 +232,8 @@ def check_series(
         raise InputError(f"{name} is constant at {y.iloc[0]:g} {span}. Choose one that varies.")
     if positive and (y <= 0).any():
         raise InputError(
-            f"{name} is {y[y <= 0].iloc[0]:g} in {y.index[y <= 0][0]}, but its logarithm is needed. "
+            f"{name} is {y[y <= 0].iloc[0]:g} in {y.index[y <= 0][0]}, but its logarithm is "
+            "needed. "
             "Use a series that stays above zero."
         )
     return y

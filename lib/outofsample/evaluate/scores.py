@@ -65,7 +65,7 @@ def relative(table: pd.DataFrame, benchmark: str, score: str = "rmse") -> pd.Dat
 def across(values: pd.Series) -> pd.DataFrame:
     """Spread scores with a `horizon` level into one column a horizon, keeping the rows' order."""
     rows = values.index.droplevel("horizon").unique()
-    return values.unstack("horizon").loc[rows].add_prefix("h=")
+    return values.unstack("horizon").sort_index(axis=1).loc[rows].add_prefix("h=")
 
 
 def combine(table: pd.DataFrame, members: Sequence[str], name: str) -> pd.DataFrame:

@@ -136,7 +136,8 @@ class Arima:
         scale = float(np.sqrt(np.mean(rows[-1] ** 2)))
         if scale == 0:
             raise InputError("the series is constant after differencing")
-        problem = (self._shape, rows / scale, len(gaps))
+        rows[-1] /= scale
+        problem = (self._shape, rows, len(gaps))
         n = rows.shape[1] - len(gaps)
 
         def climb(start: np.ndarray) -> ArimaFit:

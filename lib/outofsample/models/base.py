@@ -68,7 +68,8 @@ class Forecast:
     The predictive distribution is normal around `point` if `sd` is given (log-normal with
     median `point` if `log` is set too), or the equally weighted `draws`, one row a horizon.
     `covariance` is that of a normal forecast's errors across horizons, and `members` holds the
-    point forecasts of an ensemble, one column each. Each of `details`, a number or one number a horizon, becomes a column of the forecast table.
+    point forecasts of an ensemble, one column each. Each of `details`, a number or one number a
+    horizon, becomes a column of the forecast table.
     """
 
     point: np.ndarray

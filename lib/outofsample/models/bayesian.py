@@ -168,7 +168,7 @@ class AlgorithmOne:
             ]
         )
         mean, variance, noise = ends[rng.integers(THINNED, size=self.particles)].T
-        levels = rng.normal(rng.normal(mean, np.sqrt(variance)), np.sqrt(noise))
+        levels = rng.normal(mean, np.sqrt(variance + noise), self.particles)
         return Swarm(
             levels, np.sqrt(noise), np.zeros(self.particles), history.origin, fit.converged
         )

@@ -43,7 +43,7 @@ def trend(level: float = -9, slope: float | None = None) -> Block:
 def seasonal(
     period: int, harmonics: int, noisy: Sequence[int] | None = None, start: float = -12
 ) -> Block:
-    """A sum of sine waves, two states each. The states in `noisy` (default: all) share a variance."""
+    """A sum of sine waves, two states each. The `noisy` states, or all, share a variance."""
     if not 1 <= harmonics <= period // 2:
         raise InputError(f"harmonics must be from 1 to {period // 2}, not {harmonics}.")
     angles = 2 * np.pi * np.arange(1, harmonics + 1) / period

@@ -34,7 +34,7 @@ def lasso_path(gram: np.ndarray, moments: np.ndarray, penalties: np.ndarray) -> 
         for a, j in enumerate(active):
             leaves = sides[a, 0] / sides[a, 1]
             if j != changed and signs[j] * sides[a, 1] < 0 and leaves > kink:
-                kink, who, sign = leaves, j, 0.0
+                kink, who, sign = leaves, int(j), 0.0
         for j in np.flatnonzero(signs == 0):
             level, slope = moments[j], 0.0
             for a, i in enumerate(active):
@@ -42,7 +42,7 @@ def lasso_path(gram: np.ndarray, moments: np.ndarray, penalties: np.ndarray) -> 
                 slope += gram[j, i] * sides[a, 1]
             for side in (-1.0, 1.0):
                 if 1 - side * slope > 1e-8 and level / (side - slope) > kink:
-                    kink, who, sign = level / (side - slope), j, side
+                    kink, who, sign = level / (side - slope), int(j), side
         current = min(current, kink)
         while done < len(penalties) and penalties[done] >= current:
             for a, j in enumerate(active):

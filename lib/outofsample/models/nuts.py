@@ -43,7 +43,7 @@ class Posterior(NamedTuple):
     divergences: int
 
     def diagnostics(self) -> pd.DataFrame:
-        """ArviZ's rank-normalised R-hat and bulk and tail ESS, with the equal-tailed 90% interval."""
+        """ArviZ's rank-normalised R-hat, bulk and tail ESS, and the equal-tailed 90% interval."""
         with warnings.catch_warnings(action="ignore"):
             import arviz
 

@@ -140,7 +140,7 @@ class RegimeDlm:
         return Cloud(particles, log_weights, y.index[-1]), path
 
     def filtered(self, y: pd.Series, seed: int = 0) -> pd.DataFrame:
-        """The level, the probability of a crisis and the effective sample size, period by period."""
+        """The level, the probability of a crisis and the effective sample size, by period."""
         rng = np.random.default_rng(seed)
         path = self._advance(y, self.first_cloud(y, rng), rng)[1]
         return pd.DataFrame(path, y.index[-len(path) :], ["level", "crisis", "ess"])

@@ -15,7 +15,7 @@ TARGET = "y"  # The name of the forecast series among the lags.
 
 
 class Learned(NamedTuple):
-    """A fitted equation: its prediction function, its error's spread, and what a refit may reuse."""
+    """A fitted equation: how it predicts, its error's spread, and what a refit may reuse."""
 
     predict: Callable[[np.ndarray], np.ndarray]
     sd: float | None = None

@@ -89,8 +89,14 @@ def table(
     markup = re.sub(r">\s+<", "><", markup)
     body = f'<div class="oos-scroll" tabindex="0">{markup}</div>'
     if folded:
-        return f'<details class="oos-table {_NO_MATHS}"><summary>{escape(caption)}</summary>{body}</details>'
-    return f'<div class="oos-table {_NO_MATHS}"><p class="oos-caption">{escape(caption)}</p>{body}</div>'
+        return (
+            f'<details class="oos-table {_NO_MATHS}"><summary>{escape(caption)}</summary>'
+            f"{body}</details>"
+        )
+    return (
+        f'<div class="oos-table {_NO_MATHS}"><p class="oos-caption">{escape(caption)}</p>'
+        f"{body}</div>"
+    )
 
 
 def png(figure: Figure) -> bytes:

@@ -144,7 +144,8 @@ class Page:
             own
             and f"The series is “{plain(reading.labels[0])}” in {plain(own)}, from {y.index[0]} to "
             f"{y.index[-1]}. {plain(' '.join(reading.notes))}",
-            f"There is no value for {', '.join(map(str, gaps[:8]))}{more}. A gap is not scored, and "
+            f"There is no value for {', '.join(map(str, gaps[:8]))}{more}. A gap is not "
+            "scored, and "
             "is never filled from data after a forecast's origin."
             if len(gaps)
             else "",

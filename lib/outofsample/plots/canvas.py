@@ -77,7 +77,7 @@ def date_axis(ax: Axes, columns: int = 1) -> None:
 
 def finish(figure: Figure, xlabel: str = "", ylabel: str = "", legend: bool = True) -> Figure:
     """Label the outer axes, and gather the panels' legends below them."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         if spec := ax.get_subplotspec():
             if xlabel and spec.is_last_row():
@@ -88,5 +88,7 @@ def finish(figure: Figure, xlabel: str = "", ylabel: str = "", legend: bool = Tr
         entries.update(zip(names, handles, strict=True))
     if legend and len(entries) > 1:
         across = max(1, min(len(entries), 92 // (max(map(len, entries)) + 7)))
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
+        figure.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=across
+        )
     return figure

@@ -68,7 +68,9 @@ def ratios(data: Any, title: str, meaning: str, columns: int = 1, numbers: bool 
     for ax, frame in zip(axes, frames.values(), strict=True):
         values = frame.to_numpy(dtype=float)
         image = ax.imshow(values, cmap="RdBu_r", norm=LogNorm(0.4, 2.5), aspect="auto")
-        turn = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        turn: dict[str, Any] = (
+            {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        )
         ax.set_xticks(range(frame.shape[1]), map(label, frame.columns), fontsize=9, **turn)
         ax.set_yticks(range(len(frame)), map(label, frame.index), fontsize=9 if numbers else 8)
         ax.grid(False)

@@ -37,7 +37,8 @@ def _params(options: argparse.Namespace) -> None:
         quick = f", quick {p.quick}" if p.quick else ""
         allowed = f" Allowed: {p.allowed}." if p.rules else ""
         print(
-            f"{p.name} ({p.kind}, default {show(p.default) or 'none'}{quick})\n    {p.meaning}{allowed}"
+            f"{p.name} ({p.kind}, default {show(p.default) or 'none'}{quick})\n    "
+            f"{p.meaning}{allowed}"
         )
 
 

@@ -10,12 +10,12 @@ from outofsample.places import PACKAGE
 
 # The modules that a reader calls, by section. A package stands for the modules inside it.
 SECTIONS = {
-    "Backtest": ["backtest", "workers"],
-    "Data": ["data.reader", "periods"],
+    "Backtest": ["assess", "backtest", "entrants", "workers"],
+    "Data": ["data.reader", "data.load", "periods"],
     "Models": ["models"],
     "Evaluation": ["evaluate"],
     "Figures": ["plots.series", "plots.comparisons"],
-    "Pages": ["page.page"],
+    "Pages": ["page.page", "results"],
 }
 INNER = {"arma_likelihood", "compiled", "__init__"}
 
@@ -25,7 +25,8 @@ def parameters(chapters: list[str]) -> str:
     for chapter in chapters:
         rows = [
             f"| `{p.name}` | {p.meaning} {f'Allowed: {p.allowed}.' if p.rules else ''} "
-            f"| {escape(p.kind)} | {show(p.default) or 'none'}{f' (quick: {p.quick})' if p.quick else ''} |"
+            f"| {escape(p.kind)} | {show(p.default) or 'none'}"
+            f"{f' (quick: {p.quick})' if p.quick else ''} |"
             for p in declared(chapter).values()
         ]
         head = f"### `{chapter}`\n\n| Parameter | Meaning | Type | Default |\n|---|---|---|---|\n"
@@ -35,8 +36,10 @@ def parameters(chapters: list[str]) -> str:
 
 def sources() -> str:
     entries = [
-        f"<dt><code>{escape(s.name)}</code> ({', '.join(filter(None, (s.needed_by, s.extends)))})</dt>"
-        f'<dd>{escape(s.holds)}.<br>Publisher: <a href="{escape(s.page)}">{escape(s.publisher)}</a>. '
+        f"<dt><code>{escape(s.name)}</code> ("
+        f"{', '.join(filter(None, (s.needed_by, s.extends)))})</dt>"
+        f'<dd>{escape(s.holds)}.<br>Publisher: <a href="{escape(s.page)}">'
+        f"{escape(s.publisher)}</a>. "
         f'Terms: {escape(s.terms)}. <a href="{escape(s.archive)}">Archived copy</a>.<br>'
         f"SHA-256: <code>{escape(s.sha256)}</code></dd>"
         for s in manifest().values()

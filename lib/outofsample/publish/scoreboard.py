@@ -62,6 +62,9 @@ def headlines(runs: Runs, extra: Path) -> str:
             + outputs.prose(
                 f"**The paper:** {headline['claim']}\n\n**This run:** {headline['finding']}"
             )
-            + f'</div><img src="figures/headline-{chapter}.png" alt="{escape(str(image.get_label()))}"></div>'
+            + (
+                f'</div><img src="figures/headline-{chapter}.png" alt="'
+                f'{escape(str(image.get_label()))}"></div>'
+            )
         )
     return "".join(cards)

@@ -1,0 +1,28 @@
+"""Tests see no network, no data folder and an empty download cache."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+from outofsample.places import cache_folder
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+# Compiled code and font lists are slow to make, so the tests share the usual ones.
+for variable in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "KERAS_HOME"):
+    os.environ.setdefault(variable, str(cache_folder() / "tools" / variable.lower()))
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _isolated(request, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OUTOFSAMPLE_OFFLINE", "1")
+        patch.delenv("OUTOFSAMPLE_MIRROR", raising=False)
+        if request.config.option.markexpr != "real_data":
+            patch.delenv("OUTOFSAMPLE_DATA", raising=False)
+            patch.setenv("OUTOFSAMPLE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
