@@ -28,7 +28,15 @@ from outofsample.data import load
 from outofsample.evaluate import audit, diebold_mariano, ljung_box, rmse, scores
 from outofsample.evaluate.scores import common
 from outofsample.labels import label
-from outofsample.models import Arima, ChosenArima, Dlm, History, HoltWinters, OnLogs, SeasonalNaive
+from outofsample.models import (
+    Arima,
+    ChosenArima,
+    Dlm,
+    History,
+    HoltWinters,
+    OnLogs,
+    SeasonalNaive,
+)
 from outofsample.models.dlm import autoregression, seasonal, trend
 from outofsample.page import File, Headline, Month, Page, listing, p_value
 from outofsample.periods import span_in
@@ -41,7 +49,9 @@ page = Page("dutch_mobility")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-first_origin: Month = "2016-01"  # First month from which forecasts are made. [quick: 2017-01]
+first_origin: Month = (
+    "2016-01"  # First month from which forecasts are made. [quick: 2017-01]
+)
 last_origin: Month = "2017-06"  # Last such month. The sample ends one horizon after it.
 horizon: int = 18  # Months forecast from each origin. [1 to 60]
 harmonics: int = 2  # Sine waves in the seasonal pattern. [1 to 6]
@@ -73,7 +83,11 @@ page.figure(
     )
 )
 by_month = y.groupby(y.index.strftime("%B")).mean()
-page.figure(plots.months(y, f"{by_month.idxmax()} is highest and {by_month.idxmin()} lowest", unit))
+page.figure(
+    plots.months(
+        y, f"{by_month.idxmax()} is highest and {by_month.idxmin()} lowest", unit
+    )
+)
 page.figure(
     plots.correlograms(
         {"The series": y},
@@ -147,8 +161,12 @@ def as_printed(name: str, values: pd.Series) -> pd.Series:
     """A DLM's parameters with the names and on the scale of the paper's tables."""
     values = values.astype(float)
     if name == "dlm1":
-        values[["phi1", "phi2"]] = np.arctanh([values.phi1 / (1 - values.phi2), values.phi2])
-    return values.rename(lambda key: key if key.startswith("phi") else f"{key} variance")
+        values[["phi1", "phi2"]] = np.arctanh(
+            [values.phi1 / (1 - values.phi2), values.phi2]
+        )
+    return values.rename(
+        lambda key: key if key.startswith("phi") else f"{key} variance"
+    )
 
 
 estimates = {name: dlm.parameters(fits[name]) for name, dlm in dlms.items()}
@@ -161,7 +179,9 @@ page.claims(
     },
 )
 settled = y.index[36:]  # The filter needs a few years to forget its vague prior.
-one_step = {name: rmse((y - np.exp(part.prediction))[settled]) for name, part in parts.items()}
+one_step = {
+    name: rmse((y - np.exp(part.prediction))[settled]) for name, part in parts.items()
+}
 page.say(
     f"On the model's own scale DLM1's coefficients are {estimates['dlm1'].phi1:.4f} and "
     f"{estimates['dlm1'].phi2:.4f}. From {settled[0]} on, the one-step predictions have an RMSE of "
@@ -169,7 +189,10 @@ page.say(
 )
 page.figure(
     plots.lines(
-        {n: pd.DataFrame({"actual": y, n: np.exp(parts[n].prediction)}).loc[settled] for n in dlms},
+        {
+            n: pd.DataFrame({"actual": y, n: np.exp(parts[n].prediction)}).loc[settled]
+            for n in dlms
+        },
         f"{label(min(one_step, key=one_step.get))} predicts the next month more closely",
         unit,
     )
@@ -196,7 +219,9 @@ page.figure(
 # averages it over the origins.
 
 # %% tags=["hide-input"]
-page.figure(plots.rolling_origin(origins, horizon, "Each origin adds a month of training data"))
+page.figure(
+    plots.rolling_origin(origins, horizon, "Each origin adds a month of training data")
+)
 
 # %% [markdown]
 # The text says that the DLMs are re-estimated at each origin. In the code that estimation uses
@@ -209,7 +234,9 @@ on_logs = {name: OnLogs(dlm) for name, dlm in dlms.items()}
 
 
 def as_published(y: pd.Series, origins: pd.PeriodIndex) -> pd.DataFrame:
-    arima = {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}  # an order chosen on the whole sample
+    arima = {
+        "arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))
+    }  # an order chosen on the whole sample
     return pd.concat(
         [
             backtest(y, arima, origins, horizon).assign(protocol="published"),
@@ -229,12 +256,17 @@ def by_origin(*tables: pd.DataFrame) -> pd.DataFrame:
     """The RMSE over steps 1..N: rows (N, origin), one column a model."""
     table = common(pd.concat(tables).assign(protocol="one"))
     return pd.concat(
-        {n: scores(table[table.horizon <= n], ["origin", "model"]).rmse.unstack() for n in spans}
+        {
+            n: scores(table[table.horizon <= n], ["origin", "model"]).rmse.unstack()
+            for n in spans
+        }
     )[table.model.unique()]
 
 
 def parameter_paths(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    rows = table[(table.model == name) & (table.horizon == 1)].reindex(columns=dlms[name].names)
+    rows = table[(table.model == name) & (table.horizon == 1)].reindex(
+        columns=dlms[name].names
+    )
     return rows.apply(lambda values: as_printed(name, values), axis=1)
 
 
@@ -252,7 +284,9 @@ errors = by_origin(benchmarks, published)
 means, deviations = errors.groupby(level=0).mean(), errors.groupby(level=0).std()
 for name, values in (("Table 3", means), ("Table 3 (SD)", deviations)):
     ours = {
-        f"{name}: {label(m)}, N={n}": v for (n, m), v in values.stack().items() if n in (6, 12, 18)
+        f"{name}: {label(m)}, N={n}": v
+        for (n, m), v in values.stack().items()
+        if n in (6, 12, 18)
     }
     page.claims(name, ours, folded=name != "Table 3")
 table3 = page.judged("Table 3")
@@ -301,7 +335,9 @@ strict = backtest(y, honest, origins, horizon)
 first = origins[:1]
 audits = {
     "published": audit(lambda y: as_published(y, first), y, first[0]),
-    "strict": audit(lambda y: backtest(y, simple | honest, first, horizon), y, first[0]),
+    "strict": audit(
+        lambda y: backtest(y, simple | honest, first, horizon), y, first[0]
+    ),
 }
 
 # %% tags=["hide-input"]
@@ -309,7 +345,11 @@ page.audit(audits, first[0])
 strict_errors = by_origin(benchmarks, strict)
 strict_means = strict_errors.groupby(level=0).mean()
 summary = pd.concat({"published": means.T, "strict": strict_means.T}, axis=1)
-page.table(summary.rename(columns=lambda n: f"N={n}", level=1), "Mean RMSE under both protocols", 4)
+page.table(
+    summary.rename(columns=lambda n: f"N={n}", level=1),
+    "Mean RMSE under both protocols",
+    4,
+)
 
 leak = (strict_means / means - 1)[list(dlms)].abs().max().max()
 loss = strict_errors.loc[horizon]
@@ -337,7 +377,8 @@ page.say(
 # %% tags=["hide-input"]
 residuals = {name: part.residual[settled] for name, part in parts.items()}
 white = {
-    n: ljung_box(r, min(24, len(r) // 2), len(dlms[n].ar_rows)).p for n, r in residuals.items()
+    n: ljung_box(r, min(24, len(r) // 2), len(dlms[n].ar_rows)).p
+    for n, r in residuals.items()
 }
 page.figure(
     plots.correlograms(
@@ -365,7 +406,9 @@ page.fits(forecasts)
 like_for_like = strict_means.assign(arima=means.arima)
 same_order = like_for_like.rank(axis=1).eq(means.rank(axis=1)).all(axis=1)
 winner = like_for_like.loc[horizon].idxmin()
-holds = (table3.verdict == "reproduced").all() and same_order[horizon] and winner in dlms
+holds = (
+    (table3.verdict == "reproduced").all() and same_order[horizon] and winner in dlms
+)
 verdict = "**The study holds up.** " if holds else ""
 finding = (
     (f"All {len(table3)} means of its Table 3 are reproduced. " if holds else "")
@@ -421,8 +464,13 @@ earlier = y[: origins[0]].index
 earlier = earlier[max(len(earlier) // 2, 48) :: 3]
 models = simple | on_logs | {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}
 elsewhere = by_origin(backtest(y, models, earlier, horizon)).groupby(level=0).mean()
-page.table(elsewhere.T.add_prefix("N="), f"Mean RMSE from origins {earlier[0]} to {earlier[-1]}")
-page.say(f"Over {horizon} months the best model is now {label(elsewhere.loc[horizon].idxmin())}.")
+page.table(
+    elsewhere.T.add_prefix("N="),
+    f"Mean RMSE from origins {earlier[0]} to {earlier[-1]}",
+)
+page.say(
+    f"Over {horizon} months the best model is now {label(elsewhere.loc[horizon].idxmin())}."
+)
 
 # %% tags=["remove-input"]
 shown = like_for_like.assign(arima_searched=strict_means.arima)

@@ -26,7 +26,14 @@ import pandas as pd
 from outofsample import plots
 from outofsample.backtest import backtest, under_both
 from outofsample.data import load
-from outofsample.evaluate import against, audit, confidence_set, errors_by_model, rmse, scores
+from outofsample.evaluate import (
+    against,
+    audit,
+    confidence_set,
+    errors_by_model,
+    rmse,
+    scores,
+)
 from outofsample.labels import label
 from outofsample.models import Arima, ChosenArima, History, RandomWalk, search_orders
 from outofsample.models.bayesian import AlgorithmOne, BayesianDlm
@@ -50,12 +57,8 @@ train_start: Month = "2002-01"  # First month of training.
 test_start: Month = "2020-01"  # First month forecast. [quick: 2023-01]
 test_end: Month = "2023-12"  # Last month forecast.
 tau: float = 0.1  # Standard deviation of a state's monthly step. [above 0; below 10]
-particles: int = (
-    5000  # Particles in Algorithm 2. Algorithm 1 has a fifth as many. [50 to 500,000; quick: 1000]
-)
-draws: int = (
-    2000  # NUTS draws a chain. The regression has 2.5 times as many. [20 to 100,000; quick: 800]
-)
+particles: int = 5000  # Particles in Algorithm 2. Algorithm 1 has a fifth as many. [50 to 500,000; quick: 1000]
+draws: int = 2000  # NUTS draws a chain. The regression has 2.5 times as many. [20 to 100,000; quick: 800]
 chains: int = 4  # NUTS chains. [1 to 32]
 tune: bool = True  # Search the grids of the forest and the MLP. [quick: false]
 seed: int = 42  # Seed of every random model. [0 to 2,000,000,000]
@@ -74,7 +77,12 @@ simulated: bool = False  # Use seeded stand-in data.
 # %% tags=["hide-input"]
 page.check(globals())
 quarterly = ["Consumption", "Export", "Import"]
-four = ("Unemployment - %", "Economic_sentiment", "Exchangerate_CPI", "10years_gov_bond_rate")
+four = (
+    "Unemployment - %",
+    "Economic_sentiment",
+    "Exchangerate_CPI",
+    "10years_gov_bond_rate",
+)
 covariates = [
     "Unemmployment - YoY", "Unemployment - %", "AEX -price", "AEX change",
     "Country Level Index of Financial Stress", "Industrial_confidence", "Services_confidence",
@@ -139,7 +147,9 @@ mlp_grid = {
 learners = {
     "ols": ols,
     "ols_rfe": recursive_elimination(keep=5),
-    "random_forest": Estimator(forest(n_estimators=50), forest_grid if tune else None, seed=seed),
+    "random_forest": Estimator(
+        forest(n_estimators=50), forest_grid if tune else None, seed=seed
+    ),
     "xgboost": Estimator(boosting(n_estimators=100, learning_rate=0.1), seed=seed),
     "mlp": Estimator(perceptron(max_iter=1000), mlp_grid if tune else None, seed=seed),
 }
@@ -201,7 +211,10 @@ dynamic = BayesianDlm(four, tau, Sampler(draws * 5 // 2, draws * 3 // 4, chains,
 # %%
 regimes = RegimeDlm(particles)
 clean = backtest(
-    y, {"random_walk": RandomWalk(), "arima": arima, "dlm_smc": regimes}, origins, seed=seed
+    y,
+    {"random_walk": RandomWalk(), "arima": arima, "dlm_smc": regimes},
+    origins,
+    seed=seed,
 )
 
 # %% [markdown]
@@ -218,7 +231,11 @@ leaky_dlms = {
     "dlm_mcmc": AlgorithmOne(level, particles // 5, weigh_first=True),
     "dlm_regression": replace(dynamic, lag=0, update=False),
 }
-once = {"refit_every": len(origins), "jobs": 1, "seed": seed}  # NUTS runs on the training years
+once = {
+    "refit_every": len(origins),
+    "jobs": 1,
+    "seed": seed,
+}  # NUTS runs on the training years
 
 
 published = pd.concat(
@@ -232,9 +249,13 @@ published = pd.concat(
 replica = pd.concat([clean.assign(protocol="published"), published])
 as_published = scores(replica).rmse
 page.claims(
-    "Table 1", {f"Table 1: {label(m)}": v for m, v in as_published.drop("random_walk").items()}
+    "Table 1",
+    {f"Table 1: {label(m)}": v for m, v in as_published.drop("random_walk").items()},
 )
-printed = {m: page.paper(f"Table 1: {label(m)}") for m in as_published.index.drop("random_walk")}
+printed = {
+    m: page.paper(f"Table 1: {label(m)}")
+    for m in as_published.index.drop("random_walk")
+}
 page.say(
     f"The random walk's RMSE on the same months is **{as_published.random_walk:.4f}**. The paper's text gives "
     f"its best model a gain of 20.5% over ARIMA; its table implies {1 - printed['dlm_mcmc'] / printed['arima']:.1%}."
@@ -261,7 +282,8 @@ again = {
 again |= {f"dlm_smc {k}": regimes for k in range(1, 10 * seeds)}
 swarms = {f"dlm_mcmc {k}": leaky_dlms["dlm_mcmc"] for k in range(1, 10 * seeds)}
 swarms |= {
-    f"dlm_before_weighting {k}": AlgorithmOne(level, particles // 5) for k in range(10 * seeds)
+    f"dlm_before_weighting {k}": AlgorithmOne(level, particles // 5)
+    for k in range(10 * seeds)
 }
 reruns = pd.concat(
     [
@@ -296,7 +318,10 @@ rows = np.isfinite(design).all(axis=1) & y.notna().to_numpy()
 in_sample = dict(
     zip(
         learners,
-        spread(fit_error, [(f, design[rows], y.to_numpy()[rows]) for f in learners.values()]),
+        spread(
+            fit_error,
+            [(f, design[rows], y.to_numpy()[rows]) for f in learners.values()],
+        ),
         strict=True,
     )
 )
@@ -320,9 +345,13 @@ rolled = pd.concat(
     ]
 )
 in_sample["arima"] = scores(rolled).rmse.arima
-page.claims("Table 2", {f"Table 2: {label(m)}": value for m, value in in_sample.items()})
+page.claims(
+    "Table 2", {f"Table 2: {label(m)}": value for m, value in in_sample.items()}
+)
 
-short = dict(zip(four, ["Unemployment", "Sentiment", "Exchange rate", "Bond yield"], strict=True))
+short = dict(
+    zip(four, ["Unemployment", "Sentiment", "Exchange rate", "Bond yield"], strict=True)
+)
 paths = smoothed["dlm_regression"][list(four)].rename(columns=short)
 page.figure(
     plots.lines(
@@ -375,11 +404,14 @@ learned = {"dlm_learned_tau": replace(level, tau=None)}
 def regressions(X: pd.DataFrame, learners: dict, with_lag: dict) -> dict:
     lags = {name: [3 if name in quarterly else 1] for name in X}
     return {name: Regression(f, lags) for name, f in learners.items()} | {
-        f"{name}_with_lag": Regression(f, lags | {"y": [1]}) for name, f in with_lag.items()
+        f"{name}_with_lag": Regression(f, lags | {"y": [1]})
+        for name, f in with_lag.items()
     }
 
 
-def without_look_ahead(y: pd.Series, X: pd.DataFrame, dlms: dict, with_lag: dict) -> pd.DataFrame:
+def without_look_ahead(
+    y: pd.Series, X: pd.DataFrame, dlms: dict, with_lag: dict
+) -> pd.DataFrame:
     return pd.concat(
         [
             backtest(y, dlms, origins, X=X, **once),
@@ -394,7 +426,10 @@ honest = without_look_ahead(y, X, honest_dlms, learners)
 # %% tags=["hide-input"]
 strict = pd.concat([clean, honest])
 timing = pd.concat(
-    [published[published.model == "dlm_mcmc"], honest[honest.model == "dlm_before_weighting"]]
+    [
+        published[published.model == "dlm_mcmc"],
+        honest[honest.model == "dlm_before_weighting"],
+    ]
 )
 strict_rmse = scores(strict).rmse
 page.figure(
@@ -412,7 +447,10 @@ def judge(table: pd.DataFrame, caption: str) -> pd.DataFrame:
     found["MCS p"] = confidence_set(errors_by_model(table) ** 2, seed=seed)
     found = found.join(scores(table)[["crps", "coverage"]]).sort_values("rmse")
     page.table(found.rename(columns={"p": "DM p"}), caption, 2, {"rmse": ".4f"})
-    kept, better = (found["MCS p"] > 0.1).sum(), found.index[(found.ratio < 1) & (found.p < 0.05)]
+    kept, better = (
+        (found["MCS p"] > 0.1).sum(),
+        found.index[(found.ratio < 1) & (found.p < 0.05)],
+    )
     page.say(
         f"Below the walk's error: {listing(found.index[found.ratio < 1], 'no model')}. Significantly so at 5%: "
         f"{listing(better)}. The 90% Model Confidence Set keeps {kept} of the {len(found)} models."
@@ -435,21 +473,32 @@ dutch = judge(strict, "Without look-ahead, against the random walk")
 # %%
 first = origins[:1]
 untuned = {
-    name: replace(f, grid=None) if isinstance(f, Estimator) else f for name, f in learners.items()
+    name: replace(f, grid=None) if isinstance(f, Estimator) else f
+    for name, f in learners.items()
 }
 
 
 def published_forecasts(data: pd.DataFrame) -> pd.DataFrame:
-    models = {name: Regression(f, same_month) for name, f in untuned.items()} | leaky_dlms
-    return backtest(data.nl_cpi, models, first, X=data[covariates], look_ahead="data", **once)
+    models = {
+        name: Regression(f, same_month) for name, f in untuned.items()
+    } | leaky_dlms
+    return backtest(
+        data.nl_cpi, models, first, X=data[covariates], look_ahead="data", **once
+    )
 
 
 def strict_forecasts(data: pd.DataFrame) -> pd.DataFrame:
     models = (
-        {"random_walk": RandomWalk(), "arima": arima, "dlm_smc": regimes} | honest_dlms | learned
+        {"random_walk": RandomWalk(), "arima": arima, "dlm_smc": regimes}
+        | honest_dlms
+        | learned
     )
     return backtest(
-        data.nl_cpi, models | regressions(X, untuned, untuned), first, X=data[covariates], **once
+        data.nl_cpi,
+        models | regressions(X, untuned, untuned),
+        first,
+        X=data[covariates],
+        **once,
     )
 
 
@@ -487,7 +536,10 @@ if (
 ):
     hicp = euro_data[0][max(y.index[0], euro_data[1].index[0]) : test[-1]]
     chosen = ChosenArima(tuple(model for model in orders if model.order[1] == 1))
-    dlms = {"dlm_mcmc": level, "dlm_regression": replace(dynamic, predictors=their_four)}
+    dlms = {
+        "dlm_mcmc": level,
+        "dlm_regression": replace(dynamic, predictors=their_four),
+    }
     abroad = pd.concat(
         [
             backtest(
@@ -497,7 +549,10 @@ if (
                 seed=seed,
             ),
             without_look_ahead(
-                hicp, euro_data[1], dlms, {name: learners[name] for name in ("ols", "ols_rfe")}
+                hicp,
+                euro_data[1],
+                dlms,
+                {name: learners[name] for name in ("ols", "ols_rfe")},
             ),
         ]
     )
@@ -519,9 +574,15 @@ else:
 # versions, and also ask that no trajectory diverged. The chains should look like the same noise.
 
 # %% tags=["hide-input"]
-bayesian = {"dlm_mcmc": level, "dlm_regression": leaky_dlms["dlm_regression"], **learned}
+bayesian = {
+    "dlm_mcmc": level,
+    "dlm_regression": leaky_dlms["dlm_regression"],
+    **learned,
+}
 fits = {name: model.fit(training) for name, model in bayesian.items()}
-diagnostics = pd.concat({name: fit.posterior.diagnostics() for name, fit in fits.items()})
+diagnostics = pd.concat(
+    {name: fit.posterior.diagnostics() for name, fit in fits.items()}
+)
 heads = {
     "mean": "Mean",
     "sd": "SD",
@@ -591,7 +652,9 @@ features = {
     name: [np.corrcoef(d[1:], d[:-1])[0, 1] for d in np.diff(series)]
     for name, series in simulated_series.items()
 }
-reach = {name: np.mean(np.array(values) >= observed) for name, values in features.items()}
+reach = {
+    name: np.mean(np.array(values) >= observed) for name, values in features.items()
+}
 page.figure(
     plots.histograms(
         features,
@@ -610,7 +673,14 @@ page.figure(
 # narrow. The residuals below it show when the misses came.
 
 # %% tags=["hide-input"]
-shown = ["random_walk", "arima", "dlm_smc", "dlm_mcmc", "dlm_learned_tau", "dlm_regression"]
+shown = [
+    "random_walk",
+    "arima",
+    "dlm_smc",
+    "dlm_mcmc",
+    "dlm_learned_tau",
+    "dlm_regression",
+]
 covered = dutch.coverage.reindex(shown)
 page.figure(
     plots.histograms(
@@ -639,11 +709,17 @@ page.fits(forecasts)
 # %% tags=["remove-input"]
 nine = dutch.loc[dutch.index.intersection(printed)].sort_values("rmse")
 typical = nine.rmse.copy()
-typical["dlm_smc"] = by_seed.Median.dlm_smc  # One seed says too little about this filter.
+typical["dlm_smc"] = (
+    by_seed.Median.dlm_smc
+)  # One seed says too little about this filter.
 ahead = typical.index[typical < strict_rmse.random_walk]
-collapses = as_published.dlm_mcmc < strict_rmse.random_walk < strict_rmse.dlm_before_weighting
+collapses = (
+    as_published.dlm_mcmc < strict_rmse.random_walk < strict_rmse.dlm_before_weighting
+)
 verdict = (
-    "**The winning forecast has seen its target.** " if collapses and not page.withheld else ""
+    "**The winning forecast has seen its target.** "
+    if collapses and not page.withheld
+    else ""
 )
 finding = (
     f"The local-level DLM's RMSE is {as_published.dlm_mcmc:.2f} as published, "
@@ -686,9 +762,9 @@ page.say(
 # %% tags=["solution"]
 rest = misses.drop(misses.random_walk.abs().nlargest(min(3, len(misses) - 1)).index)
 page.table(
-    pd.DataFrame({"All months": misses.apply(rmse), "Without three": rest.apply(rmse)}).nsmallest(
-        6, "Without three"
-    ),
+    pd.DataFrame(
+        {"All months": misses.apply(rmse), "Without three": rest.apply(rmse)}
+    ).nsmallest(6, "Without three"),
     "The best six by RMSE",
 )
 
@@ -714,7 +790,9 @@ page.say(
 trial = {
     "dlm_smc": regimes,
     "No crisis regime": RegimeDlm(particles, Dynamics(crisis_factor=1.0)),
-    "No regime, no trend": RegimeDlm(particles, Dynamics(crisis_factor=1.0, persistence=0.0)),
+    "No regime, no trend": RegimeDlm(
+        particles, Dynamics(crisis_factor=1.0, persistence=0.0)
+    ),
 }
 page.table(
     scores(backtest(y, trial, origins, seed=seed))[["rmse", "crps", "coverage"]],
@@ -722,9 +800,13 @@ page.table(
 )
 
 # %% tags=["remove-input"]
-overview = pd.DataFrame({"published": as_published, "strict": strict_rmse}).loc[list(printed)]
+overview = pd.DataFrame({"published": as_published, "strict": strict_rmse}).loc[
+    list(printed)
+]
 overview.loc["dlm_smc"] = typical.dlm_smc
-overview = overview.sort_values("published").rename({"dlm_smc": "Regime DLM (median seed)"})
+overview = overview.sort_values("published").rename(
+    {"dlm_smc": "Regime DLM (median seed)"}
+)
 page.answer(
     verdict + finding,
     plots.bars(

@@ -58,13 +58,23 @@ page = Page("india")
 
 # %% tags=["parameters"]
 first_origin: Quarter = "2018Q4"  # First quarter from which forecasts are made.
-last_origin: Quarter = "2021Q3"  # Last such quarter. The sample ends two quarters later.
-runs: int = 500  # Random starts of each network at each origin. [2 to 10,000; quick: 10]
-epochs: int = 300  # Epochs of an LSTM. An ANN gets three times as many. [1 to 20,000; quick: 100]
+last_origin: Quarter = (
+    "2021Q3"  # Last such quarter. The sample ends two quarters later.
+)
+runs: int = (
+    500  # Random starts of each network at each origin. [2 to 10,000; quick: 10]
+)
+epochs: int = (
+    300  # Epochs of an LSTM. An ANN gets three times as many. [1 to 20,000; quick: 100]
+)
 sequence: int = 2  # Quarters that an LSTM reads at a time. [1 to 12; quick: 1]
 seed: int = 0  # Seed of the random starts. [0 to 2,000,000,000]
-survey_file: File = ""  # Survey medians for Tables 8 and 9: target quarters, and columns h1 and h4.
-data_file: File = ""  # Your own monthly or quarterly price index, in place of India's CPI.
+survey_file: File = (
+    ""  # Survey medians for Tables 8 and 9: target quarters, and columns h1 and h4.
+)
+data_file: File = (
+    ""  # Your own monthly or quarterly price index, in place of India's CPI.
+)
 column: str = ""  # Its label, if the file holds several.
 simulated: bool = False  # Use seeded stand-in data.
 
@@ -97,7 +107,9 @@ medians = india.survey(survey_file) if survey_file else None
 levels = india.quarterly(raw)["1993Q2":]
 origins = span_in(levels, 56, 2, first_origin=first_origin, last_origin=last_origin)
 if len(origins) < 4:
-    raise InputError("This chapter needs at least four origins. Move first_origin or last_origin.")
+    raise InputError(
+        "This chapter needs at least four origins. Move first_origin or last_origin."
+    )
 end, start = origins[-1] + 2, max(levels.index[12], pd.Period("1996Q2"))
 levels = levels[:end]
 # A covariate must reach the end of the sample, and start well before the first origin.
@@ -143,9 +155,9 @@ page.claims(
         for word, f in (("mean", "mean"), ("SD", "std"))
     },
 )
-correlations = pd.DataFrame({f"Lag {k}": y.rolling(16).corr(y.shift(k)) for k in (1, 2, 4)})[
-    end - 40 :
-]
+correlations = pd.DataFrame(
+    {f"Lag {k}": y.rolling(16).corr(y.shift(k)) for k in (1, 2, 4)}
+)[end - 40 :]
 page.figure(
     plots.lines(
         correlations,
@@ -179,7 +191,9 @@ page.claims(
 # %%
 GROWTH = ["rupee", "oil", "food", "non_fuel", "money", "wage", "support_prices", "gdp"]
 DUMMIES = ["1998Q3", "1998Q4", "1999Q1", "2007Q2", "2011Q4"]
-seasons = momentum[start : origins[0] - 4].groupby(lambda quarter: quarter.quarter).mean()
+seasons = (
+    momentum[start : origins[0] - 4].groupby(lambda quarter: quarter.quarter).mean()
+)
 
 
 def predictors(levels: pd.DataFrame, steps: int) -> pd.DataFrame:
@@ -189,7 +203,9 @@ def predictors(levels: pd.DataFrame, steps: int) -> pd.DataFrame:
     x["adjusted"] = 100 * seasonally_adjust(levels.cpi).pct_change()
     x["trend"] = hp_trend(x.adjusted)
     x = x.join(levels.filter(["call_rate"])).join(levels.filter(["rain"]).abs())
-    x = x.join(levels.filter(["call_rate", "supply_chains"]).diff().add_suffix("_change"))
+    x = x.join(
+        levels.filter(["call_rate", "supply_chains"]).diff().add_suffix("_change")
+    )
     if "support_prices" in levels:
         x["support_yearly"] = 100 * levels.support_prices.pct_change(4)
     if "gdp" in levels:
@@ -198,7 +214,9 @@ def predictors(levels: pd.DataFrame, steps: int) -> pd.DataFrame:
         x["gap_change"] = x.gap.diff()
     x = project(x, steps)
     x["season"] = seasons.to_numpy()[x.index.quarter - 1]
-    return x.assign(**{quarter: (x.index == quarter).astype(float) for quarter in DUMMIES})
+    return x.assign(
+        **{quarter: (x.index == quarter).astype(float) for quarter in DUMMIES}
+    )
 
 
 # %% tags=["hide-input"]
@@ -211,10 +229,14 @@ page.say(
     else "",
 )
 if not x13_program():
-    page.warn("X-13 could not be installed or run here, so seasonal adjustment is by **STL**.")
+    page.warn(
+        "X-13 could not be installed or run here, so seasonal adjustment is by **STL**."
+    )
 if "gap" in x:
     live = pd.Series({t: predictors(levels[:t], 0).gap.iloc[-1] for t in origins})
-    gaps = pd.DataFrame({"From the whole sample": x.gap[origins], "As known at the time": live})
+    gaps = pd.DataFrame(
+        {"From the whole sample": x.gap[origins], "As known at the time": live}
+    )
     page.figure(
         plots.lines(
             gaps,
@@ -266,10 +288,14 @@ curve |= {quarter: [0] for quarter in DUMMIES[:3]}
 var_outside = {"oil": [1], "rain": [2]} | {quarter: [0] for quarter in DUMMIES[2:]}
 
 
-def weights_sum_to_one(X: np.ndarray, y: np.ndarray, state: None = None, seed: int = 0) -> Learned:
+def weights_sum_to_one(
+    X: np.ndarray, y: np.ndarray, state: None = None, seed: int = 0
+) -> Learned:
     """Least squares in deviations from the second column, which imposes the constraint."""
     fit = ols(np.c_[X[:, 0] - X[:, 1], X[:, 2:]], y - X[:, 1])
-    return Learned(lambda new: new[:, 1] + fit.predict(np.c_[new[:, 0] - new[:, 1], new[:, 2:]]))
+    return Learned(
+        lambda new: new[:, 1] + fit.predict(np.c_[new[:, 0] - new[:, 1], new[:, 2:]])
+    )
 
 
 arima = Arima((3, 0, 3), period=4, constant=True, warm=False)
@@ -290,7 +316,9 @@ multivariate = {
 
 # %% tags=["hide-input"]
 known = predictors(levels[: origins[0]], 0)[start:]
-candidates = known.filter([*GROWTH[:-1], "gap", "rain", "call_rate_change", "supply_chains_change"])
+candidates = known.filter(
+    [*GROWTH[:-1], "gap", "rain", "call_rate_change", "supply_chains_change"]
+)
 pools = {
     "lr_u": {"season": [0], "y": range(1, 9)},
     "lr_m": {"season": [0]} | dict.fromkeys(candidates, range(4)),
@@ -357,15 +385,20 @@ multivariate |= {"ann_m": ann(4, inputs_m), "lstm_m": lstm(3, inputs_m)}
 # %% tags=["hide-input"]
 def needs(model: object) -> set[str]:
     parts = (
-        getattr(model, field, None) or () for field in ("lags", "regressors", "others", "exogenous")
+        getattr(model, field, None) or ()
+        for field in ("lags", "regressors", "others", "exogenous")
     )
     return {name for part in parts for name in part} - {"y"}
 
 
 left_out = [name for name, model in multivariate.items() if not needs(model) <= set(x)]
-multivariate = {name: model for name, model in multivariate.items() if name not in left_out}
+multivariate = {
+    name: model for name, model in multivariate.items() if name not in left_out
+}
 if left_out:
-    lacking = [name.replace("_", " ") for name in india.COVARIATES if name not in levels]
+    lacking = [
+        name.replace("_", " ") for name in india.COVARIATES if name not in levels
+    ]
     page.warn(
         f"**Left out:** {listing(left_out)}. There is no data up to {end} for {listing(lacking)}."
     )
@@ -382,9 +415,12 @@ search = pd.DataFrame(
     }
 ).rename_axis("Hidden nodes")
 page.table(
-    search, f"A small search: RMSE of momentum on the held-out quarters, mean of {few} starts"
+    search,
+    f"A small search: RMSE of momentum on the held-out quarters, mean of {few} starts",
 )
-page.say(f"The paper chose 3 and 4 nodes. This search prefers {listing(search.idxmin())}.")
+page.say(
+    f"The paper chose 3 and 4 nodes. This search prefers {listing(search.idxmin())}."
+)
 
 # %% [markdown]
 # ## As published
@@ -420,7 +456,9 @@ def run(
 
 walk = backtest(y[start:], {"random_walk": RandomWalk()}, origins, 4)
 clean = pd.concat([walk[walk.target <= end], run(univariate, levels, origins)])
-published = run(multivariate, levels, origins, realised=True) if multivariate else clean[:0]
+published = (
+    run(multivariate, levels, origins, realised=True) if multivariate else clean[:0]
+)
 
 # %% tags=["hide-input"]
 PAIRS = [
@@ -447,7 +485,11 @@ def completed(*tables: pd.DataFrame, protocol: str) -> pd.DataFrame:
     table = pd.concat(tables).assign(protocol=protocol)
     means = table[table.model.isin(networks)]
     means = means.assign(model=means.model + "_mean", forecast=means.members_mean)
-    pairs = [combine(table, pair, "+".join(pair)) for pair in PAIRS if set(pair) <= set(fourteen)]
+    pairs = [
+        combine(table, pair, "+".join(pair))
+        for pair in PAIRS
+        if set(pair) <= set(fourteen)
+    ]
     return pd.concat([table, *pairs, means])
 
 
@@ -464,7 +506,9 @@ def table6(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def table7(errors: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({kind: errors.reindex(names).mean() for kind, names in kinds.items()}).T
+    return pd.DataFrame(
+        {kind: errors.reindex(names).mean() for kind, names in kinds.items()}
+    ).T
 
 
 def compare(name: str, errors: pd.DataFrame, **options: object) -> None:
@@ -499,11 +543,17 @@ def beside(name: str, errors: pd.DataFrame, rows: list[str]) -> pd.DataFrame:
 replica = completed(clean, published, protocol="published")
 as_published = table6(replica)
 page.table(
-    beside("Table 6", as_published, [m for m in as_published.index if not m.endswith("_mean")]),
+    beside(
+        "Table 6",
+        as_published,
+        [m for m in as_published.index if not m.endswith("_mean")],
+    ),
     "RMSE over the full period, h quarters ahead",
     2,
 )
-compare("Table 6", as_published, missing="A covariate of these models could not be had.")
+compare(
+    "Table 6", as_published, missing="A covariate of these models could not be had."
+)
 page.table(
     beside("Table 7", table7(as_published), list(kinds)),
     "The mean of those RMSEs by kind of model",
@@ -610,7 +660,9 @@ page.say(
 # %%
 def with_few_starts(models: dict) -> dict:
     return {
-        name: replace(m, learner=replace(m.learner, runs=few)) if name in networks else m
+        name: replace(m, learner=replace(m.learner, runs=few))
+        if name in networks
+        else m
         for name, m in models.items()
     }
 
@@ -625,7 +677,9 @@ def forecaster(models: dict, realised: bool) -> Callable:
 
 
 audits = (
-    {"published": audit(forecaster(multivariate, True), raw, origins[0])} if multivariate else {}
+    {"published": audit(forecaster(multivariate, True), raw, origins[0])}
+    if multivariate
+    else {}
 )
 audits["strict"] = audit(forecaster(univariate | multivariate, False), raw, origins[0])
 page.audit(audits, origins[0])
@@ -637,7 +691,9 @@ page.audit(audits, origins[0])
 # of the starts at one origin. It shows the arbitrariness of training, and is not a forecast interval.
 
 # %% tags=["hide-input"]
-one_ahead = strict[strict.model.isin(networks) & (strict.horizon == 1)].set_index("target")
+one_ahead = strict[strict.model.isin(networks) & (strict.horizon == 1)].set_index(
+    "target"
+)
 ranges = {
     name: rows[["low", "middle", "high", "actual", "forecast"]].rename(
         columns={"forecast": "Best on validation"}
@@ -715,14 +771,18 @@ page.say(
 # %% tags=["solution"]
 alone = run({"Seasonal average": Recursive(ols, {"season": [0]})}, levels, origins)
 page.table(
-    table6(pd.concat([clean, alone])).loc[["random_walk", "Seasonal average", "lr_u"]], "RMSE", 2
+    table6(pd.concat([clean, alone])).loc[["random_walk", "Seasonal average", "lr_u"]],
+    "RMSE",
+    2,
 )
 
 # %% [markdown]
 # **Medium.** Drop one forecast at a time and find the best model at one quarter. How stable is the winner?
 
 # %% tags=["solution"]
-winners = pd.Series([errors[1].drop(row).apply(rmse).idxmin() for row in errors[1].index])
+winners = pd.Series(
+    [errors[1].drop(row).apply(rmse).idxmin() for row in errors[1].index]
+)
 page.table(
     winners.value_counts().rename("Times best").rename_axis("model"),
     "The winner with one forecast left out",
@@ -741,7 +801,9 @@ def power(n: int) -> float:
     return np.mean([diebold_mariano(e[:, 0], 0.9 * e[:, 1]).p < 0.05 for e in pairs])
 
 
-page.say(f"In {power(12):.0%} of 1,000 trials with 12 forecasts, and in {power(200):.0%} with 200.")
+page.say(
+    f"In {power(12):.0%} of 1,000 trials with 12 forecasts, and in {power(200):.0%} with 200."
+)
 
 # %% tags=["remove-input"]
 overview = {

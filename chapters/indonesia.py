@@ -50,12 +50,12 @@ page = Page("indonesia")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-start: Month = (
-    "2021-09"  # First month of training. Left alone, it moves back with an earlier train_end.
-)
+start: Month = "2021-09"  # First month of training. Left alone, it moves back with an earlier train_end.
 train_end: Month = "2023-12"  # Last month of training.
 horizon: int = 10  # Months forecast. [2 to 60]
-alpha: float = 0.4  # Weight of the newest remainder in its smoothed value. [above 0; below 1]
+alpha: float = (
+    0.4  # Weight of the newest remainder in its smoothed value. [above 0; below 1]
+)
 beta: float = 0.15  # Share of that value which survives each month. [0 to 1]
 window: int = 40  # Months of training in each rolling window. [12 to 600]
 step: int = 1  # Months from one rolling window to the next. [1 to 60; quick: 6]
@@ -77,10 +77,14 @@ y = page.read(load.indonesia(data_file, column, simulated))
 origin = period_in(y, train_end, "train_end", before=11, after=horizon)
 if start == "2021-09" and origin < pd.Period(start) + 11:
     start = str(max(y.index[0], origin - 27))
-    page.warn(f"Training ends in {origin}, so its start has moved back with it, to {start}.")
+    page.warn(
+        f"Training ends in {origin}, so its start has moved back with it, to {start}."
+    )
 first = period_in(y, start, "start")
 if first > origin - 11:
-    raise InputError(f"start = {first} must be at least 11 months before train_end = {origin}.")
+    raise InputError(
+        f"start = {first} must be at least 11 months before train_end = {origin}."
+    )
 window = min(window, len(y[:origin]))
 train, test = y[first:origin], y[origin + 1 : origin + horizon]
 sample = y[first : origin + horizon]
@@ -153,7 +157,9 @@ def describe(values: pd.Series) -> dict[str, float]:
 
 
 if test.count() < 2:
-    raise InputError(f"Fewer than two months after train_end = {origin} have a value. Move it.")
+    raise InputError(
+        f"Fewer than two months after train_end = {origin} have a value. Move it."
+    )
 pieces = {"all": sample, "training": train, "test": test}
 page.claims(
     "Table 2",
@@ -170,7 +176,13 @@ page.claims(
 # every run of 50 months, and look for three values that the paper quotes: 7.71, 3.22 and 2.87.
 
 # %%
-keys = {"mean": "mean", "median": "median", "SD": "std", "minimum": "min", "maximum": "max"}
+keys = {
+    "mean": "mean",
+    "median": "median",
+    "SD": "std",
+    "minimum": "min",
+    "maximum": "max",
+}
 target = [page.paper(f"Table 2: all, {key}") for key in keys]
 windows = y.rolling(50).agg(list(keys.values())).dropna()
 distance = (windows - target).abs().max(axis=1)
@@ -178,7 +190,9 @@ absent = [value for value in (7.71, 3.22, 2.87) if not np.isclose(y, value).any(
 
 # %% tags=["remove-input"]
 matched = bool((distance < 0.01).any())
-implied = (40 * page.paper("Table 2: training, mean") + 10 * page.paper("Table 2: test, mean")) / 50
+implied = (
+    40 * page.paper("Table 2: training, mean") + 10 * page.paper("Table 2: test, mean")
+) / 50
 page.say(
     (
         f"The nearest of {len(windows)} windows ends in {distance.idxmin()}, and its worst statistic "
@@ -202,7 +216,10 @@ page.say(
 # %%
 alphas, betas = [0.2, 0.3, 0.4, 0.5], [0.10, 0.15, 0.20, 0.25]
 grid = pd.Series(
-    {(a, b): rmse(train - BetaSutte(a, b).fitted(train)) for a, b in product(alphas, betas)}
+    {
+        (a, b): rmse(train - BetaSutte(a, b).fitted(train))
+        for a, b in product(alphas, betas)
+    }
 )
 
 unit_root = adf(train, trend=False)
@@ -216,7 +233,9 @@ page.table(
     grid.unstack().rename(index="α = {}".format, columns="β = {}".format),
     "BetaSutte's in-sample RMSE",
 )
-page.table(orders.aic.rename("AIC").rename_axis("Order"), "ARIMA orders by AIC", 1, folded=True)
+page.table(
+    orders.aic.rename("AIC").rename_axis("Order"), "ARIMA orders by AIC", 1, folded=True
+)
 best_alpha, best_beta = grid.idxmin()
 page.say(
     f"The grid is lowest at α = {best_alpha} and β = {best_beta}; this page goes on with α = {alpha} "
@@ -230,7 +249,9 @@ settings = {
     "best alpha": best_alpha,
     "best beta": best_beta,
 }
-page.claims("Section 4", {f"Section 4: {key}": value for key, value in settings.items()})
+page.claims(
+    "Section 4", {f"Section 4: {key}": value for key, value in settings.items()}
+)
 fitted_line = pd.Series(line.over(first, len(sample)), sample.index)
 paths = split.pivot(index="target", columns="model", values="forecast")[list(models)]
 page.figure(
@@ -283,7 +304,9 @@ fit, result = accuracy(in_sample), accuracy(out_of_sample)
 both = pd.concat(
     {
         f"Trained on {len(train)} months": result,
-        f"On {window} months": accuracy(errors_by_model(longer).set_axis(out_of_sample.index)),
+        f"On {window} months": accuracy(
+            errors_by_model(longer).set_axis(out_of_sample.index)
+        ),
     },
     axis=1,
 )
@@ -292,8 +315,13 @@ page.table(
     "Out-of-sample errors under both readings",
 )
 theil = {name: theil_u(test, paths[name], y[origin]) for name in models}
-for name, table in (("Table 3", fit), ("Table 4", result.assign(**{"Theil's U": theil}))):
-    ours = {f"{name}: {label(model)}, {key}": v for (model, key), v in table.stack().items()}
+for name, table in (
+    ("Table 3", fit),
+    ("Table 4", result.assign(**{"Theil's U": theil})),
+):
+    ours = {
+        f"{name}: {label(model)}, {key}": v for (model, key), v in table.stack().items()
+    }
     page.claims(name, ours, folded=name == "Table 3")
 gain = 1 - result.RMSE.betasutte / result.RMSE.arima
 tested = {
@@ -326,12 +354,20 @@ page.figure(
     )
 )
 quoted = pd.DataFrame(
-    {t: {m: page.paper(f"{t}: {label(m)}, RMSE") for m in models} for t in ("Table 3", "Table 4")}
+    {
+        t: {m: page.paper(f"{t}: {label(m)}, RMSE") for m in models}
+        for t in ("Table 3", "Table 4")
+    }
 )
-reverses = (fit.RMSE.betasutte > fit.RMSE.arima) != (result.RMSE.betasutte > result.RMSE.arima)
+reverses = (fit.RMSE.betasutte > fit.RMSE.arima) != (
+    result.RMSE.betasutte > result.RMSE.arima
+)
 page.figure(
     plots.points(
-        {"In the paper": quoted, "In this run": pd.concat([fit.RMSE, result.RMSE], axis=1)},
+        {
+            "In the paper": quoted,
+            "In this run": pd.concat([fit.RMSE, result.RMSE], axis=1),
+        },
         f"BetaSutte and ARIMA change places in the paper{', and here too' if reverses else ', but not here'}",
         "In-sample RMSE",
         "Out-of-sample RMSE",
@@ -353,7 +389,9 @@ page.figure(
 origins = y.index[window - 1 : -horizon : step]
 rolling = backtest(y, models, origins, horizon, window=window)
 
-checked = audit(lambda y: backtest(y, models, [origin], horizon, window=window), y, origin)
+checked = audit(
+    lambda y: backtest(y, models, [origin], horizon, window=window), y, origin
+)
 
 # %% tags=["hide-input"]
 page.audit({"strict": checked}, origin)
@@ -371,7 +409,9 @@ compared = against(rolling, "naive").loc[y.name].drop("naive", level="model")
 shown = compared.loc[sorted({1, (horizon + 1) // 2, horizon})].rename(
     index="h = {}".format, level=0
 )
-page.table(shown, "Against the naive forecast, by months ahead, with Diebold-Mariano tests")
+page.table(
+    shown, "Against the naive forecast, by months ahead, with Diebold-Mariano tests"
+)
 page.say(
     f"The mean RMSE over the windows is {listing(f'{v:.3f} for {label(m)}' for m, v in each.mean().items())}."
 )
@@ -387,7 +427,11 @@ abroad = load.other_countries(["CO", "ZA", "TH"], simulated)
 if abroad is not None:
     abroad = abroad["2003-01":"2025-04"]
     foreign = backtest(
-        abroad, models, abroad.index[min(window, 120) - 1 : -horizon : step], horizon, window=window
+        abroad,
+        models,
+        abroad.index[min(window, 120) - 1 : -horizon : step],
+        horizon,
+        window=window,
     )
 
 # %% tags=["hide-input"]
@@ -398,7 +442,9 @@ else:
     there = scores(foreign, ["series", "origin", "model"]).rmse.unstack()[list(models)]
     there = there.rename({"CO": "Colombia", "ZA": "South Africa", "TH": "Thailand"})
     summary = there.groupby("series").mean()
-    summary["BetaSutte beats naive"] = (there.betasutte < there.naive).groupby("series").mean()
+    summary["BetaSutte beats naive"] = (
+        (there.betasutte < there.naive).groupby("series").mean()
+    )
     page.table(
         summary.rename_axis(None),
         "Mean RMSE over the windows",
@@ -473,7 +519,9 @@ page.say(verdict + finding)
 # %% tags=["solution"]
 trial = {f"α = {a}": BetaSutte(a, beta) for a in (0.1, 0.5, 0.9)}
 page.say(f"The shares are {listing(f'{beta**h:.1%}' for h in (1, 2, 3))}.")
-page.table(scores(backtest(y[first:], trial, [origin], horizon))[["rmse"]], "RMSE in the test")
+page.table(
+    scores(backtest(y[first:], trial, [origin], horizon))[["rmse"]], "RMSE in the test"
+)
 
 # %% [markdown]
 # **Medium.** Let the remainder last: run the rolling windows with $\alpha = 0.9$ and $\beta$ from
@@ -483,7 +531,8 @@ page.table(scores(backtest(y[first:], trial, [origin], horizon))[["rmse"]], "RMS
 trial = {f"β = {b}": BetaSutte(0.9, b) for b in (0.15, 0.5, 0.9, 1.0)}
 trial |= {"Walk with drift": RandomWalk(drift=True), "naive": RandomWalk()}
 page.table(
-    scores(backtest(y, trial, origins, horizon, window=window))[["rmse"]], "RMSE over all windows"
+    scores(backtest(y, trial, origins, horizon, window=window))[["rmse"]],
+    "RMSE over all windows",
 )
 page.say(
     "With both weights at one, it is the last value plus the line's slope: a random walk with drift."

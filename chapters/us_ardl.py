@@ -56,11 +56,16 @@ page = Page("us_ardl")
 # The defaults are the thesis's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-targets: list[str] = ["cpi", "pce"]  # Price indices to forecast. [cpi | pce; quick: cpi]
+targets: list[str] = [
+    "cpi",
+    "pce",
+]  # Price indices to forecast. [cpi | pce; quick: cpi]
 horizons: list[int] = [1, 3, 6, 12]  # Months ahead. [1 to 36; quick: 1,12]
 test_start: Month = "2006-01"  # First month forecast. [quick: 2017-01]
 test_end: Month = "2019-12"  # Last month forecast.
-window: int = 552  # Months of data in each fit, or all there are if fewer. [120 to 2,400]
+window: int = (
+    552  # Months of data in each fit, or all there are if fewer. [120 to 2,400]
+)
 trees: int = 100  # Trees in the random forest. [1 to 2,000; quick: 20]
 data_file: File = ""  # Another vintage of FRED-MD, as downloaded.
 simulated: bool = False  # Use seeded stand-in data.
@@ -86,7 +91,9 @@ def transform(levels: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     predictors = growth[["INDPRO", "PAYEMS", "OILPRICEx"]].assign(
         TB3MS=levels.TB3MS.diff(), HOUST=logs.HOUST
     )
-    return inflation.loc[: inflation.apply(pd.Series.last_valid_index).min()], predictors
+    return inflation.loc[
+        : inflation.apply(pd.Series.last_valid_index).min()
+    ], predictors
 
 
 Y, X = transform(fred.levels)
@@ -105,7 +112,9 @@ spans = {
     "during": ("2007-12", "2009-06"),
     "after": ("2009-07", "2199-12"),
 }
-periods = {"full": test} | {name: test[(test >= a) & (test <= b)] for name, (a, b) in spans.items()}
+periods = {"full": test} | {
+    name: test[(test >= a) & (test <= b)] for name, (a, b) in spans.items()
+}
 periods = {n: p for n, p in periods.items() if n == "full" or far < len(p) < len(test)}
 names = {
     "full": "Whole test",
@@ -177,7 +186,9 @@ page.claims(
 # exactly twelve months and then drops out, which shows as a spike at lag 12 below.
 
 # %% tags=["hide-input"]
-stages = {label(s): train[s] for s in Y} | {f"change in {label(s)}": train[s].diff() for s in Y}
+stages = {label(s): train[s] for s in Y} | {
+    f"change in {label(s)}": train[s].diff() for s in Y
+}
 page.claims(
     "Table 5.3",
     {
@@ -200,9 +211,17 @@ page.figure(
 # list its grid; ours contains both of its choices.
 
 # %%
-sarimas = {"sarima_aic": Arima((1, 1, 6), (1, 1, 2)), "sarima_bic": Arima((1, 1, 2), (0, 1, 2))}
-grid = [Arima((p, 1, q), (P, 1, Q)) for p, q, P, Q in product((0, 1, 2), range(7), (0, 1), (1, 2))]
-searches = dict(zip(Y, spread(search_orders, [(train[s], grid) for s in Y]), strict=True))
+sarimas = {
+    "sarima_aic": Arima((1, 1, 6), (1, 1, 2)),
+    "sarima_bic": Arima((1, 1, 2), (0, 1, 2)),
+}
+grid = [
+    Arima((p, 1, q), (P, 1, Q))
+    for p, q, P, Q in product((0, 1, 2), range(7), (0, 1), (1, 2))
+]
+searches = dict(
+    zip(Y, spread(search_orders, [(train[s], grid) for s in Y]), strict=True)
+)
 
 # %% tags=["hide-input"]
 choices = {
@@ -216,7 +235,9 @@ choices = {
     for criterion in ("aic", "bic")
 }
 page.table(
-    pd.DataFrame(choices).T, f"The best of {len(grid)} orders. We go on with the thesis's", 1
+    pd.DataFrame(choices).T,
+    f"The best of {len(grid)} orders. We go on with the thesis's",
+    1,
 )
 
 # %% [markdown]
@@ -243,12 +264,17 @@ learners = {"ardl_ols": ols, "ardl_lasso": lasso, "ardl_adalasso": adaptive_lass
 # %% tags=["hide-input"]
 lag_table = pd.DataFrame(
     {
-        (s, who): {name: ", ".join(map(str, lags[s].get(name, []))) or "none" for name in all_lags}
+        (s, who): {
+            name: ", ".join(map(str, lags[s].get(name, []))) or "none"
+            for name in all_lags
+        }
         for s in Y
         for who, lags in (("Thesis", listed), ("Our selection", selected))
     }
 )
-short = {"y": "Inflation"} | {name: text.split(",")[0] for name, text in predictors.items()}
+short = {"y": "Inflation"} | {
+    name: text.split(",")[0] for name, text in predictors.items()
+}
 page.table(lag_table.rename(short), "The lags. We go on with the thesis's")
 
 # %% [markdown]
@@ -272,13 +298,18 @@ def run(
     Y: pd.DataFrame, models: dict, span: pd.PeriodIndex = test, **options: object
 ) -> pd.DataFrame:
     """Forecast every month of `span` at every horizon."""
-    table = backtest(Y, models, origins_for(span), horizons, **{"window": window, **options})
+    table = backtest(
+        Y, models, origins_for(span), horizons, **{"window": window, **options}
+    )
     return table[table.target.isin(span)]
 
 
 def as_published(series: str) -> dict:
     lags = {name: [lag + 1 for lag in group] for name, group in listed[series].items()}
-    return {name: Regression(learner, lags, shift=False) for name, learner in learners.items()}
+    return {
+        name: Regression(learner, lags, shift=False)
+        for name, learner in learners.items()
+    }
 
 
 walks = {"random_walk": RandomWalk(), "random_walk_drift": RandomWalk(drift=True)}
@@ -303,16 +334,22 @@ def picture(table: pd.DataFrame, score: str, spans: dict, title: str) -> None:
             columns="random_walk"
         )
         for s in table.series.unique():
-            frames[f"{label(s)}: {names.get(name, name).lower()}"] = ratio.loc[s].T.add_prefix("h=")
+            frames[f"{label(s)}: {names.get(name, name).lower()}"] = ratio.loc[
+                s
+            ].T.add_prefix("h=")
     meaning = f"{score.upper()} relative to the random walk"
     page.figure(plots.ratios(frames, title, meaning, columns=len(Y.columns)))
 
 
 def as_in_thesis(span: pd.PeriodIndex) -> pd.DataFrame:
     """Scores with the univariate rows counted as the thesis appears to count them."""
-    rows = univariate[(univariate.origin >= span[0] - 1) & (univariate.model != "random_walk")]
+    rows = univariate[
+        (univariate.origin >= span[0] - 1) & (univariate.model != "random_walk")
+    ]
     parts = rows.replace({"model": {"random_walk_drift": "random_walk"}}), published
-    return pd.concat(scores(p[p.target.isin(span)], ["series", "horizon", "model"]) for p in parts)
+    return pd.concat(
+        scores(p[p.target.isin(span)], ["series", "horizon", "model"]) for p in parts
+    )
 
 
 for table, score in (("Table 5.4", "rmse"), ("Table 5.5", "mae")):
@@ -331,10 +368,14 @@ for table, score in (("Table 5.4", "rmse"), ("Table 5.5", "mae")):
     }
     page.claims(table, ours, folded=True)
 key_rows = (
-    page.judged("Table 5.4").set_index("claim").filter(regex=r"full, h=\d+, ARDL \(OLS\)", axis=0)
+    page.judged("Table 5.4")
+    .set_index("claim")
+    .filter(regex=r"full, h=\d+, ARDL \(OLS\)", axis=0)
 )
 key_rows = key_rows.dropna(subset="ours").rename(
-    lambda claim: claim.split(": ")[1].replace(" full,", "").removesuffix(", ARDL (OLS)")
+    lambda claim: (
+        claim.split(": ")[1].replace(" full,", "").removesuffix(", ARDL (OLS)")
+    )
 )
 page.table(
     key_rows[["paper", "ours"]].rename(columns={"ours": "Ours"}).rename_axis(None),
@@ -359,7 +400,9 @@ page.table(
 
 # %%
 def direct(series: str) -> dict:
-    return {name: Regression(learner, listed[series]) for name, learner in learners.items()}
+    return {
+        name: Regression(learner, listed[series]) for name, learner in learners.items()
+    }
 
 
 reselected = {
@@ -384,7 +427,11 @@ def show_tests(tested: pd.DataFrame, caption: str, folded: bool = False) -> None
         lambda p: "" if np.isnan(p) else f" ({p:.2f})"
     )
     wide = across(cells.drop("random_walk", level="model"))
-    page.table(wide, f"{caption}: RMSE over the walk's (Diebold-Mariano p-value)", folded=folded)
+    page.table(
+        wide,
+        f"{caption}: RMSE over the walk's (Diebold-Mariano p-value)",
+        folded=folded,
+    )
 
 
 show_tests(tested, "Whole test")
@@ -404,7 +451,9 @@ followed, paths, left = ["sarima_bic", "ardl_ols", "ardl_ols_reselected"], {}, [
 for s, h in product(Y, dict.fromkeys([near, far])):
     e = errors.xs((s, h), level=["series", "horizon"]).shift(h, freq="M")
     found = {model: fluctuation(e[model], e.random_walk, h) for model in followed}
-    paths[f"{label(s)}, h={h}"] = pd.DataFrame({model: f.path for model, f in found.items()})
+    paths[f"{label(s)}, h={h}"] = pd.DataFrame(
+        {model: f.path for model, f in found.items()}
+    )
     critical = found["ardl_ols"].critical
     for model, f in found.items():
         sides = [
@@ -415,7 +464,11 @@ for s, h in product(Y, dict.fromkeys([near, far])):
             )
             if out
         ]
-        left += [f"{label(model)} for {label(s)} at h={h} ({listing(sides)})"] if sides else []
+        left += (
+            [f"{label(model)} for {label(s)} at h={h} ({listing(sides)})"]
+            if sides
+            else []
+        )
 page.figure(
     plots.lines(
         paths,
@@ -445,13 +498,16 @@ def wider(X: pd.DataFrame) -> dict:
     panel = {name: [1] for name in X if name.startswith("panel ")}
     own = {"y": range(1, 14)}
     factors = Regression(principal_components(4, own=13), own | panel, complete=False)
-    return {"atkeson_ohanian": AtkesonOhanian()} | ({"factors": factors} if panel else {})
+    return {"atkeson_ohanian": AtkesonOhanian()} | (
+        {"factors": factors} if panel else {}
+    )
 
 
 few_lags = {"y": [1, 2, 3, 6, 12, 13]} | {name: [1, 3] for name in predictors}
 woods = {
     "random_forest": Regression(
-        Estimator(forest(n_estimators=trees, max_features=1 / 3, min_samples_leaf=5)), few_lags
+        Estimator(forest(n_estimators=trees, max_features=1 / 3, min_samples_leaf=5)),
+        few_lags,
     )
 }
 growing = {
@@ -465,7 +521,12 @@ extended = pd.concat(
         run(Y, wider(panel), X=panel),
         run(Y, woods, X=X, refit_every=12),
         *(
-            run(Y[[s]], growing | {"ardl_ols_expanding": direct(s)["ardl_ols"]}, X=X, window=None)
+            run(
+                Y[[s]],
+                growing | {"ardl_ols_expanding": direct(s)["ardl_ols"]},
+                X=X,
+                window=None,
+            )
             for s in Y
         ),
     ]
@@ -477,7 +538,9 @@ further = against(
 )
 show_tests(further, "Extensions")
 if "factors" not in extended.model.unique():
-    page.warn("Principal components are left out, because the file has no `Transform:` row.")
+    page.warn(
+        "Principal components are left out, because the file has no `Transform:` row."
+    )
 
 # %% [markdown]
 # ### The years after the thesis
@@ -486,7 +549,11 @@ if "factors" not in extended.model.unique():
 # when they were chosen.
 
 # %% tags=["hide-input"]
-later = fred if Y.index[-1] >= test[-1] + far + 24 else load.later_fred_md(needed, simulated)
+later = (
+    fred
+    if Y.index[-1] >= test[-1] + far + 24
+    else load.later_fred_md(needed, simulated)
+)
 recent = strict[:0]
 if later is None:
     page.warn(
@@ -543,14 +610,19 @@ def forecaster(protocol: str) -> Callable:
         Y, X = transform(levels)
         X = with_panel(fred._replace(levels=levels), X)
         if protocol == "published":
-            return backtest(Y[main], as_published(main), [origin], horizons, X=X, look_ahead="data")
+            return backtest(
+                Y[main], as_published(main), [origin], horizons, X=X, look_ahead="data"
+            )
         models = walks | sarimas | direct(main) | reselected | wider(X) | woods
         return backtest(Y[main], models, [origin], horizons, X=X, window=window)
 
     return forecast
 
 
-page.audit({p: audit(forecaster(p), fred.levels, origin) for p in ("published", "strict")}, origin)
+page.audit(
+    {p: audit(forecaster(p), fred.levels, origin) for p in ("published", "strict")},
+    origin,
+)
 
 # %% [markdown]
 # ## Model criticism
@@ -560,7 +632,8 @@ page.audit({p: audit(forecaster(p), fred.levels, origin) for p in ("published", 
 
 # %% tags=["hide-input"]
 residuals = {
-    name: m.residuals(train[main], m.fit(History(train[main]))) for name, m in sarimas.items()
+    name: m.residuals(train[main], m.fit(History(train[main])))
+    for name, m in sarimas.items()
 }
 white = {
     n: ljung_box(r, 36, sum(sarimas[n].order[::2] + sarimas[n].seasonal[::2])).p
@@ -635,8 +708,12 @@ page.say(
 # %% tags=["solution"]
 walk = tested.rmse.xs((main, "random_walk"), level=["series", "model"])
 theory = walk.iloc[0] * np.sqrt(walk.index / near)
-page.table(pd.DataFrame({"Actual RMSE": walk, "Square-root rule": theory}), label(main), 2)
-page.say("Errors grow faster than the rule where changes in inflation are positively correlated.")
+page.table(
+    pd.DataFrame({"Actual RMSE": walk, "Square-root rule": theory}), label(main), 2
+)
+page.say(
+    "Errors grow faster than the rule where changes in inflation are positively correlated."
+)
 
 # %% [markdown]
 # **Medium.** Do the five predictors add anything? Fit a direct regression on inflation's own 13
@@ -645,7 +722,10 @@ page.say("Errors grow faster than the rule where changes in inflation are positi
 # %% tags=["solution"]
 own_lags = run(Y[[main]], {"Own lags only": Regression(ols, {"y": range(1, 14)})})
 rivals = pd.concat(
-    [own_lags, honest[(honest.series == main) & (honest.model == "ardl_ols_reselected")]]
+    [
+        own_lags,
+        honest[(honest.series == main) & (honest.model == "ardl_ols_reselected")],
+    ]
 )
 result = against(rivals, "Own lags only").xs(
     (main, "ardl_ols_reselected"), level=["series", "model"]
@@ -670,7 +750,9 @@ page.say(
 by_horizon = {
     s: pd.DataFrame(
         {
-            "random_walk": tested.rmse.xs((s, "random_walk"), level=["series", "model"]),
+            "random_walk": tested.rmse.xs(
+                (s, "random_walk"), level=["series", "model"]
+            ),
             "published": leaky.xs((s, "ardl_ols"), level=["series", "model"]),
             "strict": tested.rmse.xs((s, "ardl_ols"), level=["series", "model"]),
         }

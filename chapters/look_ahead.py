@@ -1,0 +1,366 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # A primer: how forecasts see the future
+#
+# A forecast is tested by pretending to stand in the past. The pretence is easy to break: one line of code
+# that touches later data, and a weak model looks brilliant. This chapter shows the test, the ways in which
+# it breaks in this book, and a check that catches them.
+
+# %% tags=["hide-input"]
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from outofsample import plots
+from outofsample.backtest import backtest
+from outofsample.data import load, simulate
+from outofsample.evaluate import across, against, audit, diebold_mariano, rmse, scores
+from outofsample.models import Arima, Forecast, History, RandomWalk
+from outofsample.models.filters import hp_trend
+from outofsample.page import Page, Quarter
+from outofsample.periods import period_in
+
+page = Page("look_ahead")
+
+# %% [markdown]
+# ## Parameters
+
+# %% tags=["parameters"]
+first_origin: Quarter = "1985Q1"  # First quarter from which forecasts are made.
+trials: int = (
+    2000  # Simulated studies for each sample size. [50 to 100,000; quick: 300]
+)
+seed: int = 0  # Seed of the simulation. [0 to 2,000,000,000]
+simulated: bool = False  # Use seeded stand-in data.
+
+# %% [markdown]
+# ## The data
+#
+# We use United States inflation, which comes with statsmodels, so this page runs anywhere. As in most of the
+# book, it is the change in consumer prices on a year earlier.
+
+# %%
+page.check(globals())
+macro = load.bundled()
+y = (100 * np.log(macro.cpi).diff(4)).dropna().rename("inflation")
+if simulated:
+    y = simulate.wandering("inflation", "1960Q1", "2009Q3", mean=4, sd=2.5)
+
+origins = y[period_in(y, first_origin, "first_origin", before=40, after=28) :].index[
+    :-4
+]
+
+# %% [markdown]
+# ## Rolling origins
+#
+# Pick a date, the *origin*. Fit the model to the data up to it, and forecast the next few periods; the
+# distance is the *horizon*. Then move the origin on and do it all again. One origin tells you about one episode,
+# and many tell you about the model {cite:p}`tashman2000`.
+
+# %% tags=["hide-input"]
+page.figure(
+    plots.rolling_origin(
+        origins[:10],
+        4,
+        "Each origin is fitted on its own past and judged on what followed",
+    )
+)
+
+# %% [markdown]
+# ## The naive benchmark
+#
+# An error means little by itself. The question is always whether a model beats the forecast that anyone could
+# make, and for inflation that is the *random walk*: next year will be like today {cite:p}`atkeson2001`.
+#
+# `backtest` cuts the data at each origin and returns one table, with a row for each forecast. Every score in
+# this book is a function of that table. The usual one is the root mean squared error, RMSE.
+
+# %%
+models = {"random_walk": RandomWalk(), "arima": Arima((1, 1, 1), (0, 0, 1), period=4)}
+forecasts = backtest(y, models, origins, horizons=4)
+
+page.table(
+    across(scores(forecasts, ["model", "horizon"]).rmse), "RMSE, h quarters ahead", 2
+)
+
+# %% [markdown]
+# The error grows with the horizon, as it should. More can happen in a year than in a quarter.
+#
+# ## Why twelve forecasts rarely settle anything
+#
+# The test of {cite:t}`diebold1995` asks whether the mean difference in squared error,
+# $d_t = e_{1,t}^2 - e_{2,t}^2$, is further from zero than chance would put it:
+#
+# $$DM = \frac{\bar d}{\text{standard error of } \bar d}.$$
+#
+# Suppose that one model really is 10% better, and that the two make similar errors, as rival models do. How
+# often would a study notice?
+
+# %%
+rng = np.random.default_rng(seed)
+
+
+def study(n: int) -> tuple[bool, bool]:
+    """One study with n forecasts: does the better model come first, and significantly so?"""
+    worse, better = rng.multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], n).T * [
+        [1],
+        [0.9],
+    ]
+    wins = rmse(better) < rmse(worse)
+    return wins, wins and diebold_mariano(worse, better).p < 0.05
+
+
+odds = {
+    n: np.mean([study(n) for _ in range(trials)], axis=0)
+    for n in (12, 48, 100, 200, 400)
+}
+
+# %% tags=["hide-input"]
+odds = (
+    100
+    * pd.DataFrame(odds, ["The better model comes first", "... and significantly so"]).T
+)
+page.figure(
+    plots.lines(
+        odds,
+        f"With twelve forecasts, the worse model wins {100 - odds.iloc[0, 0]:.0f}% of the studies",
+        "% of studies",
+        "Forecasts in the study",
+        height=2.4,
+    )
+)
+
+# %% [markdown]
+# ## Five leaks
+#
+# Each function below takes the whole series and an origin, and forecasts a year ahead with a regression. The
+# first is honest. Each of the others changes one thing, and each is a small version of a leak that we meet in
+# this book.
+
+
+# %%
+def line(x: pd.Series, target: pd.Series, until: pd.Period) -> np.poly1d:
+    """The regression of `target` on `x`, over the periods up to `until`."""
+    pairs = pd.concat([x, target], axis=1)[:until].dropna()
+    return np.poly1d(np.polyfit(pairs.iloc[:, 0], pairs.iloc[:, 1], 1))
+
+
+def honest(y: pd.Series, origin: pd.Period) -> float:
+    return line(y.shift(4), y, until=origin)(y[origin])
+
+
+# %% [markdown]
+# **Estimating on the whole sample** ([the Netherlands](dutch_mobility.ipynb)). The inputs are old, but the
+# coefficients have learned from the test years.
+
+
+# %%
+def whole_sample(y: pd.Series, origin: pd.Period) -> float:
+    return line(y.shift(4), y, until=y.index[-1])(y[origin])
+
+
+# %% [markdown]
+# **Lags shorter than the horizon** ([the United States](us_ardl.ipynb)). The training window ends at the origin,
+# but a one-step equation is fed the quarter before the target.
+
+
+# %%
+def short_lag(y: pd.Series, origin: pd.Period) -> float:
+    return line(y.shift(1), y, until=origin)(y[origin + 3])
+
+
+# %% [markdown]
+# **Covariates from the target's own period** ([the euro area](euro_area.ipynb), [India](india.ipynb)). The
+# predictor here stands for anything that is published alongside inflation and is partly made of it.
+
+
+# %%
+def same_period(y: pd.Series, origin: pd.Period) -> float:
+    related = y + np.random.default_rng(seed).normal(0, 1, len(y))
+    return line(related, y, until=origin)(related[origin + 4])
+
+
+# %% [markdown]
+# **Updating before forecasting** ([the euro area](euro_area.ipynb)). A filter predicts, and then corrects itself
+# with the new value. Reporting the second as the first puts the target into its own forecast.
+
+
+# %%
+def updated_first(y: pd.Series, origin: pd.Period) -> float:
+    return 0.5 * honest(y, origin) + 0.5 * y[origin + 4]
+
+
+# %% [markdown]
+# **Filtering the whole sample** ([India](india.ipynb)). The input is dated at the origin, but a two-sided filter has
+# mixed later values into it. Seasonal adjustment, scaling and filling gaps can do the same.
+
+
+# %%
+def filtered(y: pd.Series, origin: pd.Period) -> float:
+    trend = hp_trend(y)
+    return line(trend.shift(4), y, until=origin)(trend[origin])
+
+
+# %% [markdown]
+# ## The audit
+#
+# You need not read the code to find these. A forecast made at an origin cannot depend on what happens later. So
+# change all the later data and make the forecast again. If it moves, it has looked ahead.
+
+# %%
+functions = {
+    "Honest": honest,
+    "Whole-sample estimates": whole_sample,
+    "Short lag": short_lag,
+    "Same-period covariate": same_period,
+    "Updated first": updated_first,
+    "Whole-sample filter": filtered,
+}
+origin = origins[len(origins) // 2]
+
+
+def check(function: Callable) -> pd.Series:
+    return audit(lambda y: function(y, origin), y, origin).iloc[0]
+
+
+results = pd.DataFrame({name: check(f) for name, f in functions.items()}).T
+results["rmse"] = [
+    rmse([y[t + 4] - f(y, t) for t in origins]) for f in functions.values()
+]
+
+# %% tags=["hide-input"]
+page.table(
+    results.rename(columns={"moved": "Forecast moved by", "passed": "Passed"}),
+    "The audit, and the error that each function would report",
+    2,
+)
+
+# %% [markdown]
+# The audit tells you whether there is a leak, and not how much it matters. It also has blind spots. It cannot
+# see a choice that was made by looking at the test years and then typed in, nor revisions that are already in
+# the data. And it checks one origin at a time.
+#
+# ## Your turn
+#
+# ### Audit a function of your own
+#
+# Replace the body of this function, and run the cell. As written it has a leak. Can you find it?
+
+
+# %%
+def mine(y: pd.Series, origin: pd.Period) -> float:
+    return y.mean() + 0.7 * (y[origin] - y.mean())
+
+
+page.say("It passes the audit." if check(mine).passed else "**It looks ahead.**")
+
+# %% [markdown]
+# ### Add a model of your own
+#
+# Any function of a series and a number of steps is a model. The backtest hands it nothing after the origin, so
+# the same idea is now safe.
+
+
+# %%
+def back_to_the_mean(y: pd.Series, steps: int) -> np.ndarray:
+    return y.mean() + 0.92 ** np.arange(1, steps + 1) * (y.iloc[-1] - y.mean())
+
+
+forecasts = backtest(y, models | {"Mine": back_to_the_mean}, origins, horizons=4)
+page.table(
+    against(forecasts, "random_walk").loc["inflation", 4],
+    "Four quarters ahead, against the random walk",
+)
+
+# %% [markdown]
+# ## Exercises
+#
+# **Easy.** Mend `mine`, so that it passes the audit.
+
+
+# %% tags=["solution"]
+def mended(y: pd.Series, origin: pd.Period) -> float:
+    return mine(
+        y[:origin], origin
+    )  # Cut the data first, and nothing after it can leak.
+
+
+page.say("It passes." if check(mended).passed else "It still looks ahead.")
+
+# %% [markdown]
+# **Medium.** Here is a leak that the audit misses. Try every speed of return from 0.5 to 1, keep the one with the
+# lowest RMSE in the test, and type it in. Does it pass? What is wrong with its RMSE?
+
+
+# %% tags=["solution"]
+def returning(rho: float) -> Callable:
+    return lambda y, origin: y[:origin].mean() + rho * (y[origin] - y[:origin].mean())
+
+
+tried = pd.Series(
+    {
+        rho: rmse([y[t + 4] - returning(rho)(y, t) for t in origins])
+        for rho in np.linspace(0.5, 1, 11)
+    }
+)
+page.say(
+    f"The best is {tried.idxmin():.2f}, with an RMSE of {tried.min():.2f}, and it "
+    f"{'passes' if check(returning(tried.idxmin())).passed else 'fails'}. But it was chosen on the years that score it. "
+    f"The eleven scores go up to {tried.max():.2f}, and at the first origin nobody knew which to pick."
+)
+
+# %% [markdown]
+# **Hard.** A model with `fit` and `forecast` methods can estimate things and give an interval. Write one that
+# estimates the speed of return at each origin, and check the coverage of its 90% interval.
+
+
+# %% tags=["solution"]
+class Autoregression:
+    def fit(
+        self, history: History, previous: None = None
+    ) -> tuple[float, float, float]:
+        gaps = history.values - history.values.mean()
+        rho = gaps[1:] @ gaps[:-1] / (gaps[:-1] @ gaps[:-1])
+        return history.values.mean(), rho, rmse(gaps[1:] - rho * gaps[:-1])
+
+    def forecast(
+        self, history: History, estimates: tuple[float, float, float]
+    ) -> Forecast:
+        (mean, rho, sd), h = estimates, np.arange(1, history.steps + 1)
+        return Forecast(
+            mean + rho**h * (history.values[-1] - mean),
+            sd * np.sqrt(np.cumsum(rho ** (2 * h - 2))),
+        )
+
+
+page.table(
+    scores(backtest(y, {"AR(1)": Autoregression()}, origins, 4), "horizon")[
+        ["rmse", "coverage"]
+    ],
+    "By horizon",
+)
+
+# %% tags=["remove-input"]
+caught = (~results.passed.astype(bool)).drop("Honest")
+gain = 1 - results.rmse.drop("Honest") / results.rmse.Honest
+page.answer(
+    f"On one series, the five leaks in this book cut the reported error by {gain.min():.0%} to {gain.max():.0%}. Changing the "
+    f"data after the origin, and seeing whether the forecast moves, catches {caught.sum()} of the {len(caught)}.",
+    plots.bars(
+        results.rmse,
+        "The same regression, honest and with five kinds of look-ahead",
+        "RMSE a year ahead, points",
+        reference=results.rmse.Honest,
+    ),
+)
+page.finish(forecasts)

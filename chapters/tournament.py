@@ -1,0 +1,431 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # The tournament: does it travel?
+#
+# Each paper tests its favourite on one series and one split. Here every method meets every country,
+# over the same years and with no look-ahead. Which should a practitioner use?
+
+# %% tags=["hide-input"]
+import numpy as np
+import pandas as pd
+
+from outofsample import plots
+from outofsample.backtest import backtest
+from outofsample.data import load
+from outofsample.entrants import entrants, schedule
+from outofsample.errors import InputError
+from outofsample.evaluate import (
+    across,
+    audit,
+    combine,
+    confidence_set,
+    errors_by_model,
+    relative,
+    scores,
+)
+from outofsample.labels import label
+from outofsample.models.consensus import WEIGHTS, Consensus, world_surprise
+from outofsample.page import File, Month, Page, listing, plain
+from outofsample.periods import period_in
+from outofsample.workers import cluster, spread
+
+page = Page("tournament")
+
+# %% [markdown]
+# ## Parameters
+#
+# [Re-running a chapter](../book/rerunning.md) shows how to change them, and how to use a cluster.
+
+# %% tags=["parameters"]
+first_origin: Month = (
+    "2012-01"  # First month from which forecasts are made. [quick: 2019-01]
+)
+horizons: list[int] = [1, 3, 6, 12]  # Months ahead. [1 to 36]
+areas: list[str] = ["all"]  # Codes of the areas to score, or all. [quick: BR,DE,JP,US]
+seed: int = 0  # Seed of the random models. [0 to 2,000,000,000]
+scheduler: str = ""  # Address of a Dask scheduler on which to run the backtest.
+data_file: File = (
+    ""  # A BIS file, or any file with a monthly price index in each series.
+)
+simulated: bool = False  # Use seeded stand-in data.
+
+# %% [markdown]
+# ## The data
+#
+# The Bank for International Settlements collects monthly consumer price indices. We forecast 100 times
+# their twelve-month log change. An area is left out if it repeats quarterly values, or has less than six
+# years of data at the first origin.
+
+# %% tags=["hide-input"]
+page.check(globals())
+indices = load.price_indices(data_file, simulated)
+horizons = sorted(horizons)
+near, far = horizons[0], horizons[-1]
+origins = indices[
+    period_in(indices, first_origin, "first_origin", 72, far + 12) :
+].index[:-near]
+indices = indices[origins[0] - 300 :]
+changes = indices[origins[0] - 120 :].diff()
+repeats = indices.columns[(changes == 0).sum() > 0.5 * changes.count()]
+enough = (indices[: origins[0]].count() >= 72) & (
+    indices[origins[0] :].count() >= far + 12
+)
+short = indices.columns[~enough].difference(repeats)
+indices = indices.drop(columns=repeats.union(short))
+if simulated and areas != ["all"]:
+    areas = list(indices.columns[: len(areas)])
+chosen = list(indices) if areas == ["all"] else areas
+if not chosen or set(chosen) - set(indices):
+    raise InputError(
+        f"areas must be among those with enough monthly data: {listing(indices)}. Change areas or first_origin."
+    )
+
+rates = 100 * np.log(indices[chosen]).diff(12)[origins[0] - 60 :]
+spread_of_rates = rates.quantile([0.9, 0.5, 0.1], axis=1).T.set_axis(
+    ["90th percentile", "Median", "10th percentile"], axis=1
+)
+page.figure(
+    plots.lines(
+        spread_of_rates,
+        f"Median inflation over {len(chosen)} areas peaks at {spread_of_rates.Median.max():.1f}% in {spread_of_rates.Median.idxmax()}; the origins are shaded",
+        "% on a year earlier",
+        shade=origins,
+    )
+)
+page.say(
+    f"Left out for repeated values: {plain(listing(repeats))}. For too short a history: {plain(listing(short))}. "
+    f"There are {len(origins)} monthly origins, from {origins[0]} to {origins[-1]}."
+)
+
+# %% [markdown]
+# ## The models
+#
+# Every entrant sees the last sixteen years of its own country, and none is tuned to it. Those marked *
+# are re-estimated once a year, and run forward on the new data in between.
+#
+# | Entrant | From | How it is set up |
+# |---|---|---|
+# | Random walk | all | The last rate |
+# | Atkeson-Ohanian | United States | The mean of the last twelve rates |
+# | Seasonal ARIMA* | United States | The best of three orders by BIC, on the log index |
+# | Lag LASSO* | United States | Direct, on the last 13 rates |
+# | BetaSutte | Indonesia | The paper's weights and its 40 months |
+# | Local-level DLM* | Euro area | Both variances by maximum likelihood |
+# | Regime DLM | Euro area | Algorithm 2 with 1000 particles, scaled to each series |
+# | Structural DLM* | Netherlands | Level, moving slope and season, on the log index |
+# | XGBoost* | Euro area | Direct, 40 small trees on recent changes in the rate |
+# | ANN* | India | Direct, the mean of five three-node networks on the same inputs |
+#
+# ### Our own entrant
+#
+# With $p_t$ for 100 times the log index, the rate $h \le 12$ months ahead is
+#
+# $$p_{t+h} - p_{t+h-12} = \underbrace{p_t - p_{t+h-12}}_{\text{known}} +
+# \underbrace{\textstyle\sum_{j=1}^{h} \Delta p_{t+j}}_{\text{to forecast}}.$$
+#
+# One month ahead, eleven of the twelve months are known. So **consensus** forecasts only the monthly
+# changes. Each is that month's usual season plus a trend. The trend starts from the last few months, and
+# is pulled towards the last month, the last year, a slower average, an anchor of 2.5% a year, and the
+# latest surprise in the median country. The strength of each pull depends on the horizon and is the same
+# everywhere: one country has too few years to estimate it, and sixty have enough.
+#
+# We designed it and estimated the weights on data that ends in 2011, and froze it before scoring any later
+# origin. [Benchmarks](../book/benchmarks.md) has the designs that we compared. Its authors did know,
+# as you do, how inflation went afterwards.
+
+
+# %%
+def forecast(
+    indices: pd.DataFrame,
+    areas: list[str],
+    models: dict,
+    origins: pd.PeriodIndex,
+    **options: object,
+) -> pd.DataFrame:
+    logs = 100 * np.log(indices)
+    world = world_surprise(logs)
+    X = {
+        area: pd.DataFrame({"log_index": logs[area], "world": world}) for area in areas
+    }
+    return backtest(
+        logs[areas].diff(12),
+        models,
+        origins,
+        horizons,
+        X=X,
+        seed=seed,
+        **schedule(),
+        **options,
+    )
+
+
+models = entrants()
+with cluster(scheduler):
+    forecasts = forecast(indices, chosen, models, origins)
+
+# %% [markdown]
+# ## The results
+#
+# An error of one point is large for Switzerland and small for Türkiye. So we divide each model's score by the
+# random walk's in the same area, and take the geometric mean over the areas.
+
+
+# %% tags=["hide-input"]
+def overall(table: pd.DataFrame, score: str = "rmse") -> pd.DataFrame:
+    """One row a model and one column a horizon."""
+    return np.exp(
+        np.log(relative(table, "random_walk", score)).groupby("horizon").mean()
+    ).T.add_prefix("h=")
+
+
+forecasts = forecasts[forecasts.target <= indices.index[-1]]
+accuracy = overall(forecasts)
+order = list(accuracy.mean(axis=1).sort_values().index)
+best, second = order[:2]
+page.table(
+    pd.concat({"rmse": accuracy, "crps": overall(forecasts, "crps")}, axis=1).loc[
+        order
+    ],
+    "Relative to the random walk: geometric mean over the areas",
+)
+
+# %% [markdown]
+# ### Calm years and the surge
+#
+# A ranking over all years is mostly a ranking for 2021 to 2023, when the errors were largest. We split the
+# forecasts by the year of their target.
+
+# %% tags=["hide-input"]
+surge = forecasts.target.dt.year.between(2021, 2023)
+eras = {
+    name: overall(forecasts[rows]).reindex(order)
+    for name, rows in (("Other years", ~surge), ("2021 to 2023", surge))
+    if rows.any()
+}
+leaders = {name: table.iloc[:, -1].idxmin() for name, table in eras.items()}
+page.figure(
+    plots.ratios(
+        eras,
+        f"At {far} months the best is {listing(f'{label(model)} in {name.lower()}' for name, model in leaders.items())}",
+        "RMSE relative to the random walk",
+        columns=2,
+    )
+)
+
+# %% [markdown]
+# ### Country by country
+
+# %% tags=["hide-input"]
+by_area = relative(forecasts, "random_walk")
+maps = {
+    f"{h} month{'s' * (h > 1)} ahead": by_area.xs(h, level="horizon")[order].drop(
+        columns="random_walk"
+    )
+    for h in dict.fromkeys([near, far])
+}
+beats = {h: (by_area.xs(h, level="horizon")[best] < 1).sum() for h in (near, far)}
+page.figure(
+    plots.ratios(
+        maps,
+        f"{label(best)} beats the walk in {beats[near]} of {len(chosen)} areas at h={near}, and in {beats[far]} at h={far}",
+        "RMSE relative to the random walk",
+        columns=2,
+        numbers=False,
+    )
+)
+
+# %% [markdown]
+# ### Are the differences significant?
+#
+# The Model Confidence Set {cite:p}`hansen2011` holds the models that cannot be told from the best. We
+# compute it in each area, and once for all of them together. Countries share their shocks, so the pooled test
+# averages the losses over the areas at each origin, in units of each area's walk, and resamples the origins.
+# A model leaves the set when it is *reliably* worse, so an erratic one can outlast a better, steadier one.
+
+# %%
+squared = errors_by_model(forecasts) ** 2
+scaled = squared.div(
+    squared.random_walk.groupby(["series", "horizon"]).transform("mean"), axis=0
+)
+pooled = {
+    h: confidence_set(e.groupby("origin").mean().dropna(axis=1), h, seed)
+    for h, e in scaled.groupby("horizon")
+}
+
+tasks = {
+    key: (e.dropna(axis=1), key[1], seed)
+    for key, e in squared.groupby(["series", "horizon"])
+}
+local = pd.DataFrame(
+    spread(confidence_set, list(tasks.values())), pd.MultiIndex.from_tuples(tasks)
+)
+
+# %% tags=["hide-input"]
+sets = pd.concat(
+    {
+        "Share of areas in the 90% set": (local > 0.1)
+        .groupby(level=1)
+        .mean()
+        .T.add_prefix("h="),
+        "Pooled p-value": pd.DataFrame(pooled).add_prefix("h="),
+    },
+    axis=1,
+).loc[order]
+page.table(
+    sets,
+    "Model Confidence Sets",
+    2,
+    {column: ".0%" for column in sets if column[0].startswith("Share")},
+)
+inside = {h: p.index[p > 0.1] for h, p in pooled.items()}
+page.say(
+    f"The pooled set holds {listing(inside[near])} at h={near}. At h={far} it holds {listing(inside[far])}."
+)
+
+# %% [markdown]
+# ## Model criticism
+#
+# A 90% interval should hold nine outcomes in ten, in calm years and in others.
+
+
+# %% tags=["hide-input"]
+def coverage(table: pd.DataFrame) -> pd.DataFrame:
+    return across(scores(table, ["model", "horizon"]).coverage).reindex(order)
+
+
+covered = pd.concat(
+    {"All years": coverage(forecasts)}
+    | ({"2021 to 2023": coverage(forecasts[surge])} if surge.any() else {}),
+    axis=1,
+)
+page.table(
+    covered,
+    "Share of outcomes inside the 90% interval",
+    styles=dict.fromkeys(covered, ".0%"),
+)
+ours = forecasts[forecasts.model == "consensus"]
+bias = (
+    (ours.actual - ours.forecast)[ours.horizon == far]
+    .groupby(ours.target)
+    .median()
+    .dropna()
+)
+page.figure(
+    plots.lines(
+        bias.rename("consensus"),
+        f"Consensus's worst miss at {far} months is {abs(bias).max():.1f} points in the median area, in {abs(bias).idxmax()}",
+        "Outcome minus forecast, points",
+        levels=[0],
+        height=2.2,
+    )
+)
+page.fits(forecasts)
+checked = audit(
+    lambda indices: forecast(indices, chosen[:1], models, origins[:1]),
+    indices,
+    origins[0],
+)
+page.audit({"strict": checked}, origins[0])
+
+# %% [markdown]
+# ## What to take away
+
+# %% tags=["remove-input"]
+worse = [model for model in order if (accuracy.loc[model] > 1).all()]
+finding = (
+    f"**{label(best)} is the most accurate overall.** Over {len(chosen)} areas its RMSE is "
+    f"{accuracy.loc[best].iloc[0]:.0%} of the random walk's at {near} month{'s' * (near > 1)} and "
+    f"{accuracy.loc[best].iloc[-1]:.0%} at {far}. Next comes {label(second)}, with "
+    f"{accuracy.loc[second].iloc[0]:.0%} and {accuracy.loc[second].iloc[-1]:.0%}. "
+    f"Worse than the walk at every horizon: {listing(worse)}."
+)
+own = covered.loc[best]
+page.say(
+    finding,
+    f"**What to use.** On this evidence, start with {label(best)}, and keep the random walk beside it as a check. Its "
+    f"90% intervals held {own['All years'].min():.0%} to {own['All years'].max():.0%} of all outcomes"
+    + (
+        f", but as few as {own['2021 to 2023'].min():.0%} in 2021 to 2023"
+        if surge.any()
+        else ""
+    )
+    + f". At {far} months the best model is {listing(f'{label(m)} in {n.lower()}' for n, m in leaders.items())}.",
+)
+
+# %% [markdown]
+# These are forecasts from prices alone. A central bank knows more: oil futures, announced taxes, regulated
+# prices. The tournament gives the floor that such knowledge has to beat. The entrants are also light,
+# untuned versions of the papers' models, while consensus was designed for this very task. Its anchor suits a
+# world of inflation targets, and will pull too low where a high rate has become normal.
+#
+# ## Exercises
+#
+# **Easy.** In which areas does consensus do worst against the walk at the longest horizon? What was their
+# inflation?
+
+# %% tags=["solution"]
+worst = by_area.xs(far, level="horizon").consensus.nlargest(5)
+page.table(
+    pd.DataFrame(
+        {"ratio": worst, "Mean inflation, %": rates[origins[0] :].mean()[worst.index]}
+    ),
+    "The five worst",
+    2,
+)
+
+# %% [markdown]
+# **Medium.** Does averaging help? Combine the two best entrants with equal weights.
+
+# %% tags=["solution"]
+mixed = combine(forecasts, [best, second], "Their mean")
+page.table(
+    overall(
+        pd.concat(
+            [forecasts[forecasts.model.isin([best, second, "random_walk"])], mixed]
+        )
+    ),
+    "RMSE relative to the walk",
+)
+
+# %% [markdown]
+# **Hard.** Which parts of consensus matter? Set one column of its weights to zero at a time, and score it on
+# every third origin.
+
+
+# %% tags=["solution"]
+def without(column: int) -> Consensus:
+    return Consensus(WEIGHTS * (np.arange(WEIGHTS.shape[1]) != column))
+
+
+trial = {name: models[name] for name in ("random_walk", "consensus")} | {
+    "No season": without(0),
+    "No anchor": without(4),
+    "No other countries": without(5),
+}
+page.table(
+    overall(forecast(indices, chosen, trial, origins[::3])), "RMSE relative to the walk"
+)
+
+# %% tags=["remove-input"]
+page.answer(
+    finding,
+    plots.bars(
+        {
+            name: accuracy.loc[order, f"h={h}"]
+            for name, h in zip(maps, dict.fromkeys([near, far]), strict=True)
+        },
+        f"{label(best)} leads over {len(chosen)} areas; below the dotted line a model beats the walk",
+        "RMSE relative to the walk",
+        reference=1,
+    ),
+)
+page.finish(forecasts)

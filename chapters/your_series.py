@@ -1,0 +1,240 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Your series: a judged forecast
+#
+# Give this chapter a file. It tests the book's models on your series' own past, tells you which of
+# them beat a random walk, and forecasts the coming year.
+
+# %% tags=["hide-input"]
+import numpy as np
+import pandas as pd
+
+from outofsample import plots
+from outofsample.assess import assess, guess_kind
+from outofsample.backtest import backtest
+from outofsample.data import load
+from outofsample.evaluate import (
+    across,
+    against,
+    confidence_set,
+    errors_by_model,
+    scores,
+)
+from outofsample.labels import label
+from outofsample.models import RandomWalk
+from outofsample.page import File, Page, listing, p_value, plain
+from outofsample.periods import UNITS, per_year
+
+page = Page("your_series")
+
+# %% [markdown]
+# ## Parameters
+#
+# ```
+# outofsample run your_series -p data_file cpi.xlsx -p column "All items"
+# ```
+#
+# [Your own files](../book/files.md) lists the formats. With no file, the chapter uses the United States
+# CPI that comes with statsmodels.
+
+# %% tags=["parameters"]
+data_file: File = ""  # A CSV, TSV, xlsx or xls file with a dated series.
+column: str = ""  # Any label of the series, if the file holds several.
+kind: str = "auto"  # What the series is. An index is forecast as its year-on-year rate. [auto | index | rate | level]
+horizon: int = 0  # Periods to forecast; 0 means one year. [0 to 60]
+years: int = (
+    10  # Most recent years on which the models are tested. [1 to 100; quick: 3]
+)
+seed: int = 0  # Seed of the random models. [0 to 2,000,000,000]
+simulated: bool = False  # Use seeded stand-in data.
+
+# %% [markdown]
+# ## What was read
+#
+# Check this first. If the series was misunderstood, nothing below can be right.
+
+# %% tags=["hide-input"]
+page.check(globals())
+reading = load.own_series(data_file, column, simulated)
+series = page.read(reading)
+year = per_year(series)
+period = UNITS[year]
+understood = guess_kind(series, reading.labels) if kind == "auto" else kind
+meaning = {
+    "index": "a price index, so we forecast its year-on-year rate (100 times the log change)",
+    "rate": "a rate, so we forecast it as it stands",
+    "level": "a level, so we forecast it as it stands",
+}
+facts = {
+    "Series": str(series.name),
+    "Frequency": {12: "monthly", 4: "quarterly", 1: "annual"}[year],
+    "Span": f"{series.index[0]} to {series.index[-1]}",
+    "Observations": series.count(),
+    "Gaps": series.isna().sum(),
+    "Last value": f"{series.iloc[-1]:.6g}",
+    "Kind": f"{understood} ({'guessed' if kind == 'auto' else 'as you set it'})",
+}
+page.table(pd.Series(facts, name="Understood as"), "The series")
+page.say(
+    f"We take it for {meaning[understood]}. To say otherwise, set `kind` to `index`, `rate` or `level`."
+)
+
+# %% [markdown]
+# ## The test
+#
+# The models are the entrants of [the tournament](tournament.ipynb). Each forecasts from every origin in the
+# test years, with only the data up to that origin.
+
+# %%
+result = assess(series, understood, horizon or None, years, seed)
+
+# %% tags=["hide-input"]
+y, forecasts = result.y, result.forecasts
+past, steps = forecasts[forecasts.origin < y.index[-1]], len(result.outlook)
+unit = "% on a year earlier" if understood == "index" else "the series' own units"
+page.figure(
+    plots.lines(
+        {"As read": series, "Year-on-year rate, %": y}
+        if understood == "index"
+        else series,
+        f"The models are tested from {past.origin.min()} on (shaded)",
+        "" if understood == "index" else unit,
+        shade=[past.origin.min(), y.index[-1]],
+    )
+)
+comparison = result.comparison
+shown = sorted(
+    {
+        h
+        for h in (1, year // 4, year // 2, year, steps)
+        if h in comparison.index.get_level_values("horizon")
+    }
+)
+order = comparison.ratio.groupby("model").mean().sort_values().index.drop("random_walk")
+cells = comparison.ratio.map("{:.2f}".format) + comparison.p.map(
+    lambda p: "" if np.isnan(p) else f" ({p:.2f})"
+)
+page.table(
+    across(cells.loc[shown]).loc[order],
+    f"RMSE over the random walk's, h {period}s ahead (Diebold-Mariano p-value)",
+)
+
+
+def ahead(h: int) -> str:
+    return f"{h} {period}{'s' * (h > 1)} ahead"
+
+
+for h in dict.fromkeys([shown[0], shown[-1]]):
+    rows = comparison.loc[h].sort_values("ratio")
+    better = rows[rows.ratio < 1]
+    page.say(
+        f"**{ahead(h)}**, the walk's RMSE is {rows.rmse.random_walk:.3g}. Significantly better at 5%: "
+        f"{listing(better.index[better.p < 0.05], 'no model')}. Better, but perhaps by luck: "
+        f"{listing(better.index[~(better.p < 0.05)], 'no model')}."
+    )
+
+# %% [markdown]
+# With ten models on trial, one will often look significant by chance. So we do not forecast with the winner
+# of this table. We use **consensus**, which was fixed before it saw your data. For monthly inflation it is the
+# forecaster described in the tournament. For any other series it is the mean of the random walk, seasonal
+# ARIMA and the structural DLM, which the tournament has not tested.
+#
+# ## Can its intervals be trusted?
+
+# %% tags=["hide-input"]
+own = scores(past[past.model == "consensus"], "horizon").reindex(shown)
+page.table(
+    own[["rmse", "coverage", "n"]].rename_axis(f"{period.capitalize()}s ahead"),
+    "Consensus in the test",
+)
+held = own.coverage.iloc[-1]
+page.say(
+    f"Its 90% interval {ahead(shown[-1])} held {held:.0%} of the outcomes. "
+    + (
+        "Treat the bands below as too narrow."
+        if held < 0.8
+        else "The bands below may be wider than they need be."
+        if held > 0.97
+        else ""
+    )
+)
+page.fits(forecasts)
+
+# %% [markdown]
+# ## Exercises
+#
+# **Easy.** Does a drift help the random walk on this series?
+
+# %% tags=["solution"]
+origins = past.origin.unique()
+walks = backtest(
+    y,
+    {"random_walk": RandomWalk(), "random_walk_drift": RandomWalk(drift=True)},
+    origins,
+    shown,
+)
+page.table(
+    against(walks, "random_walk")
+    .droplevel("series")
+    .xs("random_walk_drift", level="model"),
+    "With drift, against without",
+)
+
+# %% [markdown]
+# **Medium.** Would the winner of the first half of the test have won the second?
+
+# %% tags=["solution"]
+first = past[past.horizon == 1]
+early = first.origin < origins[len(origins) // 2]
+ranks = pd.DataFrame(
+    {
+        "First half": scores(first[early]).rmse.rank(),
+        "Second half": scores(first[~early]).rmse.rank(),
+    }
+)
+page.table(ranks.sort_values("First half"), f"Rank by RMSE, {ahead(1)}", 0)
+
+# %% [markdown]
+# **Hard.** The Model Confidence Set allows for having tried many models. Which does it keep?
+
+# %% tags=["solution"]
+p = confidence_set(errors_by_model(first) ** 2, seed=seed).sort_values(ascending=False)
+page.say(f"{ahead(1)}, the 90% set holds {listing(p.index[p > 0.1])}.")
+
+# %% [markdown]
+# ## The forecast
+
+# %% tags=["hide-input"]
+outlook = result.outlook
+last = outlook.iloc[-1]
+digits = int(np.clip(2 - np.floor(np.log10(max(last[0.95] - last[0.05], 1e-9))), 0, 8))
+page.table(
+    outlook[[0.05, 0.5, 0.95]].set_axis(["Lower", "Forecast", "Upper"], axis=1),
+    f"Consensus with its 90% interval, in {unit}",
+    digits,
+)
+percent = "%" if understood == "index" else ""
+title = f"The forecast for {outlook.index[-1]} is {last[0.5]:,.{digits}f}{percent}"
+recent = y.iloc[-max(4 * year, 3 * steps, 12) :]
+page.figure(plots.fan(recent, outlook, title, unit))
+
+# %% tags=["remove-input"]
+record = comparison.loc[shown[-1]].loc["consensus"]
+page.answer(
+    f"**{title}**, with a 90% interval from {last[0.05]:,.{digits}f} to {last[0.95]:,.{digits}f}. That is for "
+    f"{'the year-on-year rate of ' if understood == 'index' else ''}“{plain(series.name)}”"
+    f"{'' if data_file or simulated else ', from the United States data that comes with statsmodels'}. In the test, this "
+    f"method's error {ahead(shown[-1])} was {record.ratio:.0%} of a random walk's ({p_value(record.p)}). The best model "
+    f"over all horizons was {label(comparison.ratio.groupby('model').mean().idxmin())}.",
+    plots.fan(recent, outlook, title, unit),
+)
+page.finish(forecasts)
