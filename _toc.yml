@@ -1,12 +1,33 @@
+# `outofsample build` executes the files under chapters/, then hands this list to Jupyter Book.
 format: jb-book
 root: book/index
 parts:
+  - caption: Start here
+    chapters:
+      - file: chapters/look_ahead
+      - file: book/method
   - caption: Five studies
     chapters:
       - file: chapters/dutch_mobility
       - file: chapters/indonesia
+      - file: chapters/us_ardl
+      - file: chapters/euro_area
+      - file: chapters/india
+  - caption: Beyond the papers
+    chapters:
+      - file: chapters/tournament
+      - file: chapters/your_series
+  - caption: Teaching
+    chapters:
+      - file: book/course
+      - file: book/glossary
   - caption: Reference
     chapters:
-      - file: book/method
       - file: book/rerunning
+      - file: book/files
+      - file: book/data
+      - file: book/library
+      - file: book/benchmarks
+      - file: book/adding
+      - file: book/publishing
       - file: book/bibliography

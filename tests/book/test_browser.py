@@ -1,0 +1,101 @@
+"""The built book in Chromium, from disk and from a server on loopback."""
+
+import os
+import shutil
+from functools import partial
+from http.server import SimpleHTTPRequestHandler
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from support import serving
+
+CHROMIUM = os.environ.get("CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+pytestmark = [
+    pytest.mark.skipif(
+        not CHROMIUM, reason="the browser test needs Chromium on PATH or in CHROMIUM"
+    ),
+    pytest.mark.xdist_group("stored"),
+]
+
+
+@pytest.fixture(params=["file", "loopback"])
+def site(request, stored_book):
+    """A browser tab, the address of the output folder, and a list of what has gone wrong."""
+    with (
+        serving(partial(SimpleHTTPRequestHandler, directory=stored_book)) as address,
+        sync_playwright() as driver,
+    ):
+        base = stored_book.as_uri() if request.param == "file" else address
+        tab, faults = driver.chromium.launch(executable_path=CHROMIUM, args=FLAGS).new_page(), []
+        # A request for another host is recorded and stopped before it is sent.
+        tab.route(
+            lambda url: not url.startswith(base),
+            lambda route: (faults.append(route.request.url), route.abort()),
+        )
+        tab.on(
+            "console",
+            lambda message: message.type == "error" and faults.append(f"{tab.url}: {message.text}"),
+        )
+        tab.on("pageerror", lambda error: faults.append(f"{tab.url}: {error}"))
+        yield tab, base, faults
+
+
+def check_page(tab):
+    for maths in tab.locator(".math").all()[-1:]:
+        expect(maths.locator("mjx-container svg").first).to_be_attached()
+    assert tab.locator(".math:not(:has(mjx-container)), [data-mjx-error]").count() == 0, tab.url
+    assert tab.evaluate("[...document.images].every(i => i.alt.trim() && i.naturalWidth)"), tab.url
+    tab.set_viewport_size({"width": 390, "height": 800})
+    tab.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=3000)
+    tab.set_viewport_size({"width": 1280, "height": 800})
+
+
+def test_every_page_has_its_maths_images_and_links(site, stored_book):
+    tab, base, faults = site
+    links, anchors, formulas = set(), {}, 0
+    for path in sorted((stored_book / "html").rglob("*.html")):
+        if "_static" not in path.parts:
+            tab.goto(url := f"{base}/{path.relative_to(stored_book).as_posix()}")
+            check_page(tab)
+            formulas += tab.locator("mjx-container").count()
+            anchors[url] = tab.evaluate("[...document.querySelectorAll('[id]')].map(e => e.id)")
+            links.update(tab.evaluate("[...document.links].map(a => a.href)"))
+    assert formulas > 50
+    for link in (link for link in links if urlsplit(link).netloc == urlsplit(base).netloc):
+        url, fragment = urldefrag(link)
+        assert (stored_book / Path(unquote(url.removeprefix(f"{base}/")))).is_file(), link
+        assert not fragment or unquote(fragment) in anchors[url], link
+    assert not faults
+
+
+def test_search_finds_a_chapter_and_a_solution_unfolds(site):
+    tab, base, faults = site
+    tab.goto(f"{base}/html/search.html?q=BetaSutte")
+    tab.locator("#search-results a[href*='indonesia']").first.click()
+    solution = tab.locator(".tag_hide-cell").first
+    expect(solution.locator(".oos-prose")).to_be_hidden()
+    solution.get_by_text("Show the solution").click()
+    expect(solution.locator(".oos-prose")).to_be_visible()
+    assert not faults
+
+
+def test_a_chapters_own_page_needs_no_other_file(site):
+    tab, base, faults = site
+    requests = []
+    tab.on("request", lambda request: requests.append(request.url))
+    tab.goto(url := f"{base}/results/dutch_mobility/dutch_mobility.html")
+    check_page(tab)
+    assert tab.locator("mjx-container").count() > 10
+    assert requests == [url]
+    assert not faults

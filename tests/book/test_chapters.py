@@ -1,0 +1,165 @@
+import json
+import re
+import subprocess
+import sys
+
+import nbformat
+import pandas as pd
+import pytest
+
+from outofsample.data import simulate
+from outofsample.publish.build import chapters
+from outofsample.publish.execute import read_source
+from outofsample.results import record_of
+from support import ROOT, cli, refused, succeeded
+
+STUDIES = ["dutch_mobility", "indonesia", "us_ardl", "euro_area", "india"]
+each_chapter = pytest.mark.parametrize("chapter", chapters())
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", ())]
+
+
+def shown(path):
+    return " ".join(
+        o.data.get("text/html") or o.data["text/plain"] for o in outputs(nbformat.read(path, 4))
+    )
+
+
+def assert_clean(notebook):
+    """No warning, raw repr, local path or missing number is on the page."""
+    for output in outputs(notebook):
+        assert output.output_type == "display_data"
+        text = output.data.get("text/html") or output.data["text/plain"]
+        assert not re.search(
+            r"\bnan\b|np\.float|dtype|object at|/tmp/|site-packages|audit failed", text
+        ), text
+
+
+@each_chapter
+def test_the_pair_is_in_sync_and_the_stored_run_is_real_small_and_clean(chapter):
+    path = ROOT / "chapters" / f"{chapter}.ipynb"
+    stored, source = nbformat.read(path, 4), read_source(chapter)
+    assert [(c.source, c.metadata) for c in stored.cells] == [
+        (c.source, c.metadata) for c in source.cells
+    ]
+    assert not record_of(stored)["simulated"]
+    assert path.stat().st_size < 2_000_000
+    assert (
+        sum("solution" in c.metadata.get("tags", ()) and bool(c.outputs) for c in stored.cells) >= 3
+    )
+    assert_clean(stored)
+
+
+@pytest.mark.xdist_group("simulated")
+@each_chapter
+def test_a_simulated_run_says_so_and_gives_no_verdict(chapter, simulated_book):
+    folder = simulated_book / "results" / chapter
+    notebook = nbformat.read(folder / f"{chapter}.ipynb", 4)
+    assert_clean(notebook)
+    page = (simulated_book / "html" / "chapters" / f"{chapter}.html").read_text(encoding="utf-8")
+    assert "Simulated data." in page
+    assert "Quick run" in page
+    images = [o.metadata["image/png"]["alt"] for o in outputs(notebook) if "image/png" in o.data]
+    assert images
+    assert all(alt.startswith("Simulated data.") for alt in images)
+    assert set(pd.read_csv(folder / "claims.csv").verdict) == (
+        {"no verdict"} if chapter in STUDIES else set()
+    )
+    table = pd.read_csv(folder / "forecasts.csv")
+    assert set(table.protocol) == ({"published", "strict"} if chapter in STUDIES else {"strict"})
+    assert not table.duplicated(["series", "protocol", "model", "origin", "horizon"]).any()
+    assert set(table.status) <= {"ok", "unconverged"}
+    assert not (table.lower > table.upper).any()
+    assert json.loads((folder / "run.json").read_text())["data"] == {}
+
+
+@pytest.mark.xdist_group("simulated")
+def test_short_chains_are_flagged_on_the_page(simulated_book):
+    assert "not converged" in shown(simulated_book / "results" / "euro_area" / "euro_area.ipynb")
+
+
+def test_indonesia_follows_new_values(tmp_path):
+    succeeded(
+        cli(
+            "run",
+            "indonesia",
+            "--simulated",
+            "--quick",
+            "-p",
+            "alpha",
+            "0.3",
+            "-p",
+            "train_end",
+            "2019-12",
+            "--out",
+            tmp_path,
+        )
+    )
+    text, table = shown(tmp_path / "indonesia.ipynb"), pd.read_csv(tmp_path / "forecasts.csv")
+    assert set(table.origin[table.protocol == "published"]) == {"2019-12"}
+    assert "goes on with α = 0.3" in text
+    assert "2023-12" not in text
+    refused(
+        cli("run", "indonesia", "--simulated", "-p", "train_end", "2031-01", "--out", tmp_path),
+        "outside the data",
+    )
+
+
+def test_india_on_a_readers_index_and_survey_without_any_covariate(tmp_path):
+    index = simulate.price_index("own", "1995-01", "2023-12")
+    index.to_csv(tmp_path / "cpi.csv")
+    pd.DataFrame({"h1": 4.0, "h4": 5.0}, pd.period_range("2019Q1", "2022Q1", freq="Q")).add(
+        range(13), axis=0
+    ).to_csv(tmp_path / "spf.csv")
+    succeeded(
+        cli(
+            "run",
+            "india",
+            "--quick",
+            "-p",
+            "data_file",
+            "cpi.csv",
+            "-p",
+            "survey_file",
+            "spf.csv",
+            cwd=tmp_path,
+        )
+    )
+    assert "Left out:</strong> ARIMAX, SARIMAX, Phillips curve" in shown(
+        tmp_path / "_build" / "india.ipynb"
+    )
+    rates = 100 * index.groupby(index.index.asfreq("Q")).mean().pct_change(4)["2018Q4":"2021Q3"]
+    expected = ((rates - 4 - range(12)) ** 2).mean() ** 0.5
+    ours = pd.read_csv(tmp_path / "_build" / "claims.csv", index_col="claim").ours
+    assert ours["Table 8: Random walk, h=1, full"] == pytest.approx(expected)
+
+
+def test_your_series_forecasts_past_the_end_of_a_readers_file(tmp_path):
+    rates = simulate.inflation("own", "2012-01", "2020-12").rename("Inflatie")
+    rates["2020-10"] = None
+    rates[::-1].to_csv(tmp_path / "mijn reeks.csv", sep=";", decimal=",")
+    succeeded(
+        cli("run", "your_series", "--quick", "-p", "data_file", "mijn reeks.csv", cwd=tmp_path)
+    )
+    table = pd.read_csv(tmp_path / "_build" / "forecasts.csv").query(
+        "origin == '2020-12' and model == 'consensus'"
+    )
+    assert list(table.target) == [f"2021-{month:02}" for month in range(1, 13)]
+    assert table.actual.isna().all()
+    assert "no value for 2020-10" in shown(tmp_path / "_build" / "your_series.ipynb")
+
+
+def test_a_chapter_runs_under_plain_papermill(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        ROOT / "chapters" / "indonesia.ipynb",
+        "out.ipynb",
+    ]
+    values = ["-p", "simulated", "true", "-p", "beta", "0.2", "-p", "step", "12"]
+    succeeded(subprocess.run([*command, *values], cwd=tmp_path, capture_output=True, text=True))
+    assert "β = 0.2." in shown(tmp_path / "out.ipynb")
+    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
