@@ -49,15 +49,20 @@ page = Page("dutch_mobility")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-first_origin: Month = (
-    "2016-01"  # First month from which forecasts are made. [quick: 2017-01]
-)
-last_origin: Month = "2017-06"  # Last such month. The sample ends one horizon after it.
-horizon: int = 18  # Months forecast from each origin. [1 to 60]
-harmonics: int = 2  # Sine waves in the seasonal pattern. [1 to 6]
-data_file: File = ""  # Your own positive monthly series.
-column: str = ""  # Its label, if the file holds several.
-simulated: bool = False  # Use seeded stand-in data.
+# First month from which forecasts are made. [quick: 2017-01]
+first_origin: Month = "2016-01"
+# Last such month. The sample ends one horizon after it.
+last_origin: Month = "2017-06"
+# Months forecast from each origin. [1 to 60]
+horizon: int = 18
+# Sine waves in the seasonal pattern. [1 to 6]
+harmonics: int = 2
+# Your own positive monthly series.
+data_file: File = ""
+# Its label, if the file holds several.
+column: str = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

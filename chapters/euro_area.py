@@ -53,18 +53,32 @@ page = Page("euro_area")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-train_start: Month = "2002-01"  # First month of training.
-test_start: Month = "2020-01"  # First month forecast. [quick: 2023-01]
-test_end: Month = "2023-12"  # Last month forecast.
-tau: float = 0.1  # Standard deviation of a state's monthly step. [above 0; below 10]
-particles: int = 5000  # Particles in Algorithm 2. Algorithm 1 has a fifth as many. [50 to 500,000; quick: 1000]
-draws: int = 2000  # NUTS draws a chain. The regression has 2.5 times as many. [20 to 100,000; quick: 800]
-chains: int = 4  # NUTS chains. [1 to 32]
-tune: bool = True  # Search the grids of the forest and the MLP. [quick: false]
-seed: int = 42  # Seed of every random model. [0 to 2,000,000,000]
-seeds: int = 3  # Seeds tried for the forest and the MLP. The filters get ten times as many. [1 to 50; quick: 1]
-data_file: File = ""  # A file with the columns of the author's.
-simulated: bool = False  # Use seeded stand-in data.
+# First month of training.
+train_start: Month = "2002-01"
+# First month forecast. [quick: 2023-01]
+test_start: Month = "2020-01"
+# Last month forecast.
+test_end: Month = "2023-12"
+# Standard deviation of a state's monthly step. [above 0; below 10]
+tau: float = 0.1
+# Particles in Algorithm 2. Algorithm 1 has a fifth as many.
+# [50 to 500,000; quick: 1000]
+particles: int = 5000
+# NUTS draws a chain. The regression has 2.5 times as many. [20 to 100,000; quick: 800]
+draws: int = 2000
+# NUTS chains. [1 to 32]
+chains: int = 4
+# Search the grids of the forest and the MLP. [quick: false]
+tune: bool = True
+# Seed of every random model. [0 to 2,000,000,000]
+seed: int = 42
+# Seeds tried for the forest and the MLP. The filters get ten times as many.
+# [1 to 50; quick: 1]
+seeds: int = 3
+# A file with the columns of the author's.
+data_file: File = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

@@ -57,26 +57,26 @@ page = Page("india")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-first_origin: Quarter = "2018Q4"  # First quarter from which forecasts are made.
-last_origin: Quarter = (
-    "2021Q3"  # Last such quarter. The sample ends two quarters later.
-)
-runs: int = (
-    500  # Random starts of each network at each origin. [2 to 10,000; quick: 10]
-)
-epochs: int = (
-    300  # Epochs of an LSTM. An ANN gets three times as many. [1 to 20,000; quick: 100]
-)
-sequence: int = 2  # Quarters that an LSTM reads at a time. [1 to 12; quick: 1]
-seed: int = 0  # Seed of the random starts. [0 to 2,000,000,000]
-survey_file: File = (
-    ""  # Survey medians for Tables 8 and 9: target quarters, and columns h1 and h4.
-)
-data_file: File = (
-    ""  # Your own monthly or quarterly price index, in place of India's CPI.
-)
-column: str = ""  # Its label, if the file holds several.
-simulated: bool = False  # Use seeded stand-in data.
+# First quarter from which forecasts are made.
+first_origin: Quarter = "2018Q4"
+# Last such quarter. The sample ends two quarters later.
+last_origin: Quarter = "2021Q3"
+# Random starts of each network at each origin. [2 to 10,000; quick: 10]
+runs: int = 500
+# Epochs of an LSTM. An ANN gets three times as many. [1 to 20,000; quick: 100]
+epochs: int = 300
+# Quarters that an LSTM reads at a time. [1 to 12; quick: 1]
+sequence: int = 2
+# Seed of the random starts. [0 to 2,000,000,000]
+seed: int = 0
+# Survey medians for Tables 8 and 9: target quarters, and columns h1 and h4.
+survey_file: File = ""
+# Your own monthly or quarterly price index, in place of India's CPI.
+data_file: File = ""
+# Its label, if the file holds several.
+column: str = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

@@ -50,18 +50,26 @@ page = Page("indonesia")
 # The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-start: Month = "2021-09"  # First month of training. Left alone, it moves back with an earlier train_end.
-train_end: Month = "2023-12"  # Last month of training.
-horizon: int = 10  # Months forecast. [2 to 60]
-alpha: float = (
-    0.4  # Weight of the newest remainder in its smoothed value. [above 0; below 1]
-)
-beta: float = 0.15  # Share of that value which survives each month. [0 to 1]
-window: int = 40  # Months of training in each rolling window. [12 to 600]
-step: int = 1  # Months from one rolling window to the next. [1 to 60; quick: 6]
-data_file: File = ""  # Your own monthly year-on-year inflation rate.
-column: str = ""  # Its label, if the file holds several.
-simulated: bool = False  # Use seeded stand-in data.
+# First month of training. Left alone, it moves back with an earlier train_end.
+start: Month = "2021-09"
+# Last month of training.
+train_end: Month = "2023-12"
+# Months forecast. [2 to 60]
+horizon: int = 10
+# Weight of the newest remainder in its smoothed value. [above 0; below 1]
+alpha: float = 0.4
+# Share of that value which survives each month. [0 to 1]
+beta: float = 0.15
+# Months of training in each rolling window. [12 to 600]
+window: int = 40
+# Months from one rolling window to the next. [1 to 60; quick: 6]
+step: int = 1
+# Your own monthly year-on-year inflation rate.
+data_file: File = ""
+# Its label, if the file holds several.
+column: str = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

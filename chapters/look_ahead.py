@@ -36,12 +36,14 @@ page = Page("look_ahead")
 # ## Parameters
 
 # %% tags=["parameters"]
-first_origin: Quarter = "1985Q1"  # First quarter from which forecasts are made.
-trials: int = (
-    2000  # Simulated studies for each sample size. [50 to 100,000; quick: 300]
-)
-seed: int = 0  # Seed of the simulation. [0 to 2,000,000,000]
-simulated: bool = False  # Use seeded stand-in data.
+# First quarter from which forecasts are made.
+first_origin: Quarter = "1985Q1"
+# Simulated studies for each sample size. [50 to 100,000; quick: 300]
+trials: int = 2000
+# Seed of the simulation. [0 to 2,000,000,000]
+seed: int = 0
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

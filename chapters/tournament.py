@@ -46,17 +46,20 @@ page = Page("tournament")
 # [Re-running a chapter](../book/rerunning.md) shows how to change them, and how to use a cluster.
 
 # %% tags=["parameters"]
-first_origin: Month = (
-    "2012-01"  # First month from which forecasts are made. [quick: 2019-01]
-)
-horizons: list[int] = [1, 3, 6, 12]  # Months ahead. [1 to 36]
-areas: list[str] = ["all"]  # Codes of the areas to score, or all. [quick: BR,DE,JP,US]
-seed: int = 0  # Seed of the random models. [0 to 2,000,000,000]
-scheduler: str = ""  # Address of a Dask scheduler on which to run the backtest.
-data_file: File = (
-    ""  # A BIS file, or any file with a monthly price index in each series.
-)
-simulated: bool = False  # Use seeded stand-in data.
+# First month from which forecasts are made. [quick: 2019-01]
+first_origin: Month = "2012-01"
+# Months ahead. [1 to 36]
+horizons: list[int] = [1, 3, 6, 12]
+# Codes of the areas to score, or all. [quick: BR,DE,JP,US]
+areas: list[str] = ["all"]
+# Seed of the random models. [0 to 2,000,000,000]
+seed: int = 0
+# Address of a Dask scheduler on which to run the backtest.
+scheduler: str = ""
+# A BIS file, or any file with a monthly price index in each series.
+data_file: File = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

@@ -56,19 +56,22 @@ page = Page("us_ardl")
 # The defaults are the thesis's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
-targets: list[str] = [
-    "cpi",
-    "pce",
-]  # Price indices to forecast. [cpi | pce; quick: cpi]
-horizons: list[int] = [1, 3, 6, 12]  # Months ahead. [1 to 36; quick: 1,12]
-test_start: Month = "2006-01"  # First month forecast. [quick: 2017-01]
-test_end: Month = "2019-12"  # Last month forecast.
-window: int = (
-    552  # Months of data in each fit, or all there are if fewer. [120 to 2,400]
-)
-trees: int = 100  # Trees in the random forest. [1 to 2,000; quick: 20]
-data_file: File = ""  # Another vintage of FRED-MD, as downloaded.
-simulated: bool = False  # Use seeded stand-in data.
+# Price indices to forecast. [cpi | pce; quick: cpi]
+targets: list[str] = ["cpi", "pce"]
+# Months ahead. [1 to 36; quick: 1,12]
+horizons: list[int] = [1, 3, 6, 12]
+# First month forecast. [quick: 2017-01]
+test_start: Month = "2006-01"
+# Last month forecast.
+test_end: Month = "2019-12"
+# Months of data in each fit, or all there are if fewer. [120 to 2,400]
+window: int = 552
+# Trees in the random forest. [1 to 2,000; quick: 20]
+trees: int = 100
+# Another vintage of FRED-MD, as downloaded.
+data_file: File = ""
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## The data

@@ -47,15 +47,21 @@ page = Page("your_series")
 # CPI that comes with statsmodels.
 
 # %% tags=["parameters"]
-data_file: File = ""  # A CSV, TSV, xlsx or xls file with a dated series.
-column: str = ""  # Any label of the series, if the file holds several.
-kind: str = "auto"  # What the series is. An index is forecast as its year-on-year rate. [auto | index | rate | level]
-horizon: int = 0  # Periods to forecast; 0 means one year. [0 to 60]
-years: int = (
-    10  # Most recent years on which the models are tested. [1 to 100; quick: 3]
-)
-seed: int = 0  # Seed of the random models. [0 to 2,000,000,000]
-simulated: bool = False  # Use seeded stand-in data.
+# A CSV, TSV, xlsx or xls file with a dated series.
+data_file: File = ""
+# Any label of the series, if the file holds several.
+column: str = ""
+# What the series is. An index is forecast as its year-on-year rate.
+# [auto | index | rate | level]
+kind: str = "auto"
+# Periods to forecast; 0 means one year. [0 to 60]
+horizon: int = 0
+# Most recent years on which the models are tested. [1 to 100; quick: 3]
+years: int = 10
+# Seed of the random models. [0 to 2,000,000,000]
+seed: int = 0
+# Use seeded stand-in data.
+simulated: bool = False
 
 # %% [markdown]
 # ## What was read

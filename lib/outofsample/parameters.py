@@ -1,7 +1,7 @@
 """A chapter's parameters, read from its parameters cell, and values checked against them.
 
-A parameter is one line: `name: type = default  # Meaning. [rules]`. Rules are separated by
-semicolons: `1 to 60`, `above 0`, `below 1`, `a | b | c`, and `quick: 5` for its value under
+A parameter is `name: type = default` under a comment `# Meaning. [rules]`. Rules are separated
+by semicolons: `1 to 60`, `above 0`, `below 1`, `a | b | c`, and `quick: 5` for its value under
 `--quick`. The types are those of `KINDS`, and lists of them.
 """
 
@@ -21,7 +21,7 @@ from outofsample.places import book_root
 Month = Quarter = File = str
 
 _CELL = re.compile(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.M | re.S)
-_LINE = re.compile(r"(\w+): ([\w\[\]]+) = (.+?)  # (.+?)(?: \[(.+)\])?")
+_ENTRY = re.compile(r"# (.+?)(?: \[(.+)\])?\n(\w+): ([\w\[\]]+) = (.+)")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -131,17 +131,16 @@ def declared(chapter: str) -> dict[str, Parameter]:
     """The parameters of `chapter`, by name."""
     cell = _CELL.search(chapter_source(chapter).read_text(encoding="utf-8"))
     parameters = {}
-    for line in cell[1].splitlines() if cell else ():
-        if not line.strip() or line.startswith("#"):
-            continue
+    joined = re.sub(r"(?m)^#.*(\n#.*)+", lambda m: m[0].replace("\n#", ""), cell[1] if cell else "")
+    for entry in re.findall(r"(?m)^(?:#.*\n)?[^#\s].*", joined):
         try:
-            name, kind, default, meaning, listed = _LINE.fullmatch(line).groups("")  # type: ignore[union-attr]
+            meaning, listed, name, kind, default = _ENTRY.fullmatch(entry).groups("")  # type: ignore[union-attr]
             KINDS[kind.removeprefix("list[").removesuffix("]")]
             value = ast.literal_eval(default)
         except (AttributeError, KeyError, SyntaxError, ValueError):
             raise InputError(
-                f"{chapter}.py: the parameter line {line!r} must read "
-                f"`name: type = default  # Meaning.`, with a type from {', '.join(KINDS)}."
+                f"{chapter}.py: the parameter {entry.splitlines()[-1]!r} must read `name: type = "
+                f"default` under a comment with its meaning. The types are {', '.join(KINDS)}."
             ) from None
         rules = [rule for rule in listed.split("; ") if rule]
         quick = next((rule[7:] for rule in rules if rule.startswith("quick: ")), None)

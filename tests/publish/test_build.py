@@ -31,9 +31,12 @@ from outofsample.periods import period_in
 page = Page("toy")
 
 # %% tags=["parameters"]
-origin: Month = "2020-06"  # The origin.
-data_file: File = ""  # A file.
-column: str = ""  # Its series.
+# The origin.
+origin: Month = "2020-06"
+# A file.
+data_file: File = ""
+# Its series.
+column: str = ""
 
 # %% [markdown]
 # ## Results
