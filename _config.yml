@@ -21,6 +21,9 @@ sphinx:
     mathjax_path: tex-svg.js
     # Excerpts in search results are fetched, which a browser forbids on file://.
     html_show_search_summary: false
+    html_context:
+      default_mode: auto
     html_theme_options:
+      navbar_persistent: []
       use_download_button: false
       home_page_in_toc: true

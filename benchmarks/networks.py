@@ -1,7 +1,7 @@
 """500 random starts trained together, beside a loop of keras `fit` calls.
 
 The loop is timed on 3 starts and scaled to 500. Each start is a new model, as in a user's loop, so
-each `fit` compiles. Ours is given for the first origin, which compiles, and for a later one. A loop
+each `fit` compiles. Ours is the mean of 12 origins, of which the first compiles. A loop
 that reuses one compiled model and resets its weights is timed too.
 """
 
@@ -33,14 +33,14 @@ def main() -> None:
     for name, (inputs, nodes, sequence, epochs) in NETWORKS.items():
         X = rng.standard_normal((ROWS, inputs))
         y = np.tanh(X[:, -1]) + 0.5 * rng.standard_normal(ROWS)
-        first, later = (timed(Network(nodes, RUNS, epochs, sequence), X, y)[1] for _ in range(2))
+        first, *others = (timed(Network(nodes, RUNS, epochs, sequence), X, y)[1] for _ in range(12))
+        mean = np.mean([first, *others])
         model, seconds = timed(loop, X[:-8], y[:-8], nodes, sequence, epochs)
         looped, reused = RUNS * seconds / TIMED, RUNS * timed(fit, model, X[:-8], y[:-8], epochs)[1]
         print(
-            f"{name}: ours {first:.1f} s at first and {later:.1f} s later; loop {looped:.0f} "
-            "s (scaled), "
-            f"{looped / first:.0f} and {looped / later:.0f} times; reusing one model "
-            f"{reused:.0f} s, {reused / later:.0f} times"
+            f"{name}: ours {mean:.1f} s an origin, {first:.1f} s at the first; "
+            f"loop {looped:.0f} s (scaled): {looped / mean:.0f} and {looped / first:.0f} times; "
+            f"reusing one model {reused:.0f} s: {reused / mean:.0f} times"
         )
 
 

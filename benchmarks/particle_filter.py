@@ -8,6 +8,8 @@ from outofsample.data import load
 from outofsample.evaluate import rmse
 from outofsample.models.particles import Dynamics, RegimeDlm
 
+SIZES = (5000, 50_000)
+
 
 def plain(y: pd.Series, n: int, seed: int) -> np.ndarray:
     rng, d = np.random.default_rng(seed), Dynamics()
@@ -40,10 +42,14 @@ def main() -> None:
     y = load.dutch_macro("CPI - YoY", [])["CPI - YoY"]["2002-01":"2019-12"]
     RegimeDlm(10).filtered(y)  # loads the compiled code
     print(machine())
-    for n in (5000, 50_000):
-        mine = [timed(RegimeDlm(n).filtered, y, seed) for seed in range(5)]
-        other = [timed(plain, y, n, seed) for seed in range(5, 10)]
-        fast, slow = (min(seconds for _, seconds in runs) for runs in (mine, other))
+    # The sizes take turns, so that a slow spell of the machine does not fall on one of them.
+    runs = [
+        {n: (timed(RegimeDlm(n).filtered, y, seed), timed(plain, y, n, 99 - seed)) for n in SIZES}
+        for seed in range(7)
+    ]
+    for n in SIZES:
+        mine, other = zip(*(run[n] for run in runs), strict=True)
+        fast, slow = (np.median([seconds for _, seconds in side]) for side in (mine, other))
         print(
             f"{n} particles: ours {fast:.3f} s, NumPy {slow:.3f} s; levels differ by "
             f"{rmse(mine[0][0].level - other[0][0]):.4f} between them and by "

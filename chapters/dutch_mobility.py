@@ -25,6 +25,7 @@ import pandas as pd
 from outofsample import plots
 from outofsample.backtest import backtest, under_both
 from outofsample.data import load
+from outofsample.errors import InputError
 from outofsample.evaluate import audit, diebold_mariano, ljung_box, rmse, scores
 from outofsample.evaluate.scores import common
 from outofsample.labels import label
@@ -76,6 +77,10 @@ simulated: bool = False
 page.check(globals())
 y = page.read(load.dutch_mobility(data_file, column, simulated))
 origins = span_in(y, 60, horizon, first_origin=first_origin, last_origin=last_origin)
+if len(origins) < 3:
+    raise InputError(
+        "This chapter needs three origins or more. Move first_origin or last_origin."
+    )
 y = y[: origins[-1] + horizon]
 unit = "your series' units" if data_file else "moves per 1000"
 
@@ -122,7 +127,7 @@ page.figure(
 #
 # Each month the Kalman filter predicts the state, compares the prediction with $y_t$ and corrects
 # it. Its errors give the likelihood, and the likelihood gives the unknowns in $V$, $W$ and $G$.
-# The state is stacked from three blocks:
+# The state is stacked from three blocks, and $y_t = \mu_t + \sum_j S_{j,t} + u_t + v_t$:
 #
 # $$
 # \begin{aligned}
@@ -135,8 +140,9 @@ page.figure(
 # $$
 #
 # with $\omega_j = 2\pi j/12$. The slope $\beta$ has no shock, so the trend is a random walk with
-# one drift for the whole sample: a few good years do not tilt it. Of the seasonal states only
-# $S_2$ has a shock. DLM1 has AR lags 1 and 2, and DLM2 adds 7 and 12.
+# one drift for the whole sample: a few good years do not tilt it. Only one seasonal state has a shock, $S_2$ in the paper.
+# The filter starts from a very wide prior, so that the data decides.
+# DLM1 has AR lags 1 and 2, and DLM2 adds 7 and 12.
 
 # %%
 season = seasonal(12, harmonics, noisy=[2 if harmonics > 1 else 0])
@@ -239,9 +245,8 @@ on_logs = {name: OnLogs(dlm) for name, dlm in dlms.items()}
 
 
 def as_published(y: pd.Series, origins: pd.PeriodIndex) -> pd.DataFrame:
-    arima = {
-        "arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))
-    }  # an order chosen on the whole sample
+    # The author chose this order on the whole sample.
+    arima = {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}
     return pd.concat(
         [
             backtest(y, arima, origins, horizon).assign(protocol="published"),
@@ -360,7 +365,7 @@ leak = (strict_means / means - 1)[list(dlms)].abs().max().max()
 loss = strict_errors.loc[horizon]
 leader = strict_means.loc[horizon].idxmin()
 tests = {
-    m: diebold_mariano(loss[m], loss[leader], 1 + len(loss) // 3).p
+    m: diebold_mariano(loss[m], loss[leader], 1 + len(loss) // 3, power=1).p
     for m in loss.columns.drop(leader)
 }
 beaten = [model for model, p in tests.items() if p < 0.05]
@@ -368,7 +373,7 @@ page.say(
     f"Removing the look-ahead moves the DLMs' errors by at most {leak:.1%}. The order search picks "
     f"ARIMA{strict.order.dropna().iloc[0]}.",
     f"Is {label(leader)}'s lead over {horizon} months more than luck? Diebold-Mariano tests on each "
-    f"origin's mean squared error give {listing(f'{p_value(p)} against {label(m)}' for m, p in tests.items())}. "
+    f"origin's RMSE give {listing(f'{p_value(p)} against {label(m)}' for m, p in tests.items())}. "
     f"They allow for correlation over {len(loss) // 3} origins, which flatters them: forecasts from "
     "neighbouring origins share nearly all their months, and all of them span one episode.",
 )
@@ -391,6 +396,9 @@ page.figure(
         f"Ljung-Box test of the residuals: {p_value(white['dlm1'])} for DLM1, {p_value(white['dlm2'])} for DLM2",
         lags=24,
     )
+)
+page.say(
+    f"At the 5% level, autocorrelation is left in the residuals of {listing([n for n, p in white.items() if p < 0.05], 'neither model')}."
 )
 quality = scores(pd.concat([benchmarks, strict]))
 page.table(quality, "All horizons together, without look-ahead")
@@ -426,12 +434,13 @@ finding = (
 page.say(
     verdict + finding,
     f"With that ARIMA in the field, {label(leader)} has the lowest error. Its lead is significant "
-    f"at 5% against {listing(beaten, 'none of the other models')}.",
+    f"at 5% against {listing(beaten, 'none of the other models')}. Pooling the squared errors of all origins "
+    f"first, in place of averaging their RMSEs, puts {label(quality.rmse.idxmin())} in front.",
 )
 
 # %% [markdown]
-# The draft ends without a conclusion. What its design can support is a statement about one
-# turning point: a model that holds its drift fixed gives up some accuracy while a boom lasts, and
+# The draft ends without a conclusion. On the paper's data and models, the results support a statement
+# about one turning point: a model that holds its drift fixed gives up some accuracy while a boom lasts, and
 # is spared the large errors of trend-following models when it ends. The origins were placed
 # around a peak that was known by then, so the test does not say which kind of model does better
 # on average. The hard exercise tries other years.
@@ -461,11 +470,11 @@ compared = by_origin(strict, trial).groupby(level=0).mean()[["dlm2", "Moving slo
 page.table(compared.rename_axis("Months"), "Mean RMSE")
 
 # %% [markdown]
-# **Hard.** Leave the turning point behind. Backtest the models from every third month in the
+# **Hard.** Try other years. Backtest the models from every third month in the
 # second half of the sample before the first origin. Does the ranking survive?
 
 # %% tags=["solution"]
-earlier = y[: origins[0]].index
+earlier = y[: max(origins[0] - horizon, y.index[50])].index
 earlier = earlier[max(len(earlier) // 2, 48) :: 3]
 models = simple | on_logs | {"arima": OnLogs(Arima((2, 1, 5), (2, 1, 1)))}
 elsewhere = by_origin(backtest(y, models, earlier, horizon)).groupby(level=0).mean()

@@ -50,7 +50,9 @@ page = Page("euro_area")
 # %% [markdown]
 # ## Parameters
 #
-# The defaults are the paper's. [Re-running a chapter](../book/rerunning.md) shows how to change them.
+# The defaults are the paper's, or its code's where the two differ: the text starts training in 2000,
+# and triples only the state's noise in a crisis.
+# [Re-running a chapter](../book/rerunning.md) shows how to change them.
 
 # %% tags=["parameters"]
 # First month of training.
@@ -66,7 +68,7 @@ tau: float = 0.1
 particles: int = 5000
 # NUTS draws a chain. The regression has 2.5 times as many. [20 to 100,000; quick: 800]
 draws: int = 2000
-# NUTS chains. [1 to 32]
+# NUTS chains. [2 to 32]
 chains: int = 4
 # Search the grids of the forest and the MLP. [quick: false]
 tune: bool = True
@@ -272,7 +274,8 @@ printed = {
 }
 page.say(
     f"The random walk's RMSE on the same months is **{as_published.random_walk:.4f}**. The paper's text gives "
-    f"its best model a gain of 20.5% over ARIMA; its table implies {1 - printed['dlm_mcmc'] / printed['arima']:.1%}."
+    f"its best model a gain of 20.5% over ARIMA, which is the gap as a share of the winner's error. As a share "
+    f"of ARIMA's it is {1 - printed['dlm_mcmc'] / printed['arima']:.1%}."
 )
 page.figure(
     plots.bands(
@@ -285,11 +288,16 @@ page.figure(
 )
 
 # %% [markdown]
-# Four of these rows depend on a seed. One number from one seed says little, so we run them again.
+# Four of these rows depend on a seed. One number from one seed says little, so we run them again, keeping
+# the tuned settings.
 
 # %%
+tuned = published.groupby("model").settings.first() if tune else {}
 again = {
-    f"{name} {k}": Regression(replace(learners[name], seed=seed + k), same_month)
+    f"{name} {k}": Regression(
+        replace(learners[name], seed=seed + k, grid=None, settings=tuned.get(name)),
+        same_month,
+    )
     for name in ("random_forest", "mlp")
     for k in range(1, seeds)
 }
@@ -315,11 +323,20 @@ by_seed = by_seed.groupby(by_seed.index.str.split().str[0], sort=False).agg(
 )
 by_seed.columns = ["Seeds", "Lowest", "Median", "Highest"]
 page.table(by_seed.assign(paper=pd.Series(printed)), "RMSE over seeds")
+within = [
+    m
+    for m in by_seed.index.intersection(printed)
+    if by_seed.Lowest[m] <= printed[m] <= by_seed.Highest[m]
+]
+page.say(
+    f"The paper's figure lies within our range for {listing(within)}. The other tables show one seed, so read them with this spread in mind."
+)
 
 # %% [markdown]
 # Table 2 is the fit *in* sample, on all rows. Its local-level row uses $\tau = 0.5$, and its ARIMA row
 # is in fact a rolling forecast from the 151st month. In the author's code the regression DLM's row is
-# in standard deviations of inflation, with coefficients that start from zero; we follow that.
+# in standard deviations of inflation, with coefficients that start from zero; we follow that. We cannot explain
+# any difference that remains in the MLP's and the regime DLM's rows.
 
 
 # %% tags=["hide-input"]
@@ -477,7 +494,8 @@ dutch = judge(strict, "Without look-ahead, against the random walk")
 # %% [markdown]
 # *DM p* is the Diebold-Mariano test against the walk. The Model Confidence Set {cite:p}`hansen2011`
 # holds the models that cannot be told from the best, those with *MCS p* above 0.10. CRPS and coverage
-# judge the predictive distribution, which the forest, XGBoost and the MLP do not have.
+# judge the predictive distribution, which the forest, XGBoost and the MLP do not have. Algorithm 1's is
+# that of the level, as in the paper, and leaves out the observation noise.
 #
 # ### The audit
 #
@@ -578,6 +596,15 @@ if abroad.empty:
     )
 else:
     euro = judge(abroad, "Euro-area HICP inflation, without look-ahead")
+    euro_seeds = scores(
+        backtest(
+            hicp, {f"smc {k}": regimes for k in range(3 * seeds)}, origins, seed=seed
+        )
+    ).rmse
+    page.say(
+        f"Over {len(euro_seeds)} other seeds the regime DLM's RMSE runs from {euro_seeds.min():.2f} to {euro_seeds.max():.2f}. "
+        f"With {len(euro) - 1} models tested against the walk, one small p-value can be chance."
+    )
 
 # %% [markdown]
 # ## Model criticism
@@ -619,7 +646,7 @@ later = forecasts[
 ].model.unique()
 if doubtful:
     page.warn(
-        f"**Sampling has not converged** by those rules for {listing(doubtful)}. Raise `draws` or `chains` before relying on it."
+        f"**Sampling has not converged** for {listing(doubtful)}. Raise `draws` or `chains` before relying on it."
     )
 else:
     page.say(
@@ -721,8 +748,7 @@ page.fits(forecasts)
 # ## What to take away
 
 # %% tags=["remove-input"]
-nine = dutch.loc[dutch.index.intersection(printed)].sort_values("rmse")
-typical = nine.rmse.copy()
+typical = strict_rmse[list(printed)].copy()
 typical["dlm_smc"] = (
     by_seed.Median.dlm_smc
 )  # One seed says too little about this filter.
@@ -739,16 +765,15 @@ finding = (
     f"The local-level DLM's RMSE is {as_published.dlm_mcmc:.2f} as published, "
     f"{strict_rmse.dlm_before_weighting:.2f} with the forecast taken before the outcome is used, and "
     f"{strict_rmse.dlm_mcmc:.2f} by the exact filter. A random walk has {strict_rmse.random_walk:.2f}. "
-    f"The best of the nine without look-ahead is {label(nine.index[0])}, with {nine.rmse.iloc[0]:.2f} "
-    f"({p_value(nine.p.iloc[0])} against the walk); the regime DLM ranges from {by_seed.Lowest.dlm_smc:.2f} to "
-    f"{by_seed.Highest.dlm_smc:.2f} with the seed."
+    f"Without look-ahead the best of the nine is {label(typical.idxmin())}, with {typical.min():.2f}"
+    f"{' at the median seed' if typical.idxmin() == 'dlm_smc' else ''}."
 )
 page.say(
     verdict + finding,
     f"Left to the data, τ is {diagnostics['mean']['dlm_learned_tau', 'tau']:.2f} and σ is "
     f"{diagnostics['mean']['dlm_learned_tau', 'sigma']:.2f}. A local level without noise is a random walk, and this "
     f"one scores {strict_rmse.dlm_learned_tau:.2f}. The regression DLM goes from "
-    f"{as_published.dlm_regression:.2f} to {strict_rmse.dlm_regression:.2f} once its coefficients may keep learning.",
+    f"{as_published.dlm_regression:.2f} to {strict_rmse.dlm_regression:.2f} once its coefficients keep learning and its predictors are lagged.",
     ""
     if abroad.empty
     else f"For the euro area the walk has {euro.rmse.random_walk:.2f}. The best model is {label(euro.index[0])}"

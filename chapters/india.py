@@ -59,7 +59,7 @@ page = Page("india")
 # %% tags=["parameters"]
 # First quarter from which forecasts are made.
 first_origin: Quarter = "2018Q4"
-# Last such quarter. The sample ends two quarters later.
+# Last such quarter. The sample ends two quarters later. [quick: 2020Q2]
 last_origin: Quarter = "2021Q3"
 # Random starts of each network at each origin. [2 to 10,000; quick: 10]
 runs: int = 500
@@ -67,6 +67,8 @@ runs: int = 500
 epochs: int = 300
 # Quarters that an LSTM reads at a time. [1 to 12; quick: 1]
 sequence: int = 2
+# Sizes of the hidden layer in the search. [1 to 50; quick: 3,4]
+sizes: list[int] = [2, 3, 4]
 # Seed of the random starts. [0 to 2,000,000,000]
 seed: int = 0
 # Survey medians for Tables 8 and 9: target quarters, and columns h1 and h4.
@@ -222,7 +224,7 @@ def predictors(levels: pd.DataFrame, steps: int) -> pd.DataFrame:
 # %% tags=["hide-input"]
 x = predictors(levels, 0)
 page.say(
-    f"Average momentum in the four quarters, up to {origins[0] - 4}, is {listing(f'{v:.2f}' for v in seasons)}. "
+    f"From {start} to {origins[0] - 4}, average momentum by calendar quarter is {listing(f'{v:.2f}' for v in seasons)}. "
     "The paper has 0.2, 1.7, 3.0 and 1.7. This *seasonal average* is an input of several models.",
     "Seasonal adjustment is by the Census Bureau's X-13 program, as in the paper."
     if x13_program()
@@ -391,6 +393,8 @@ def needs(model: object) -> set[str]:
     return {name for part in parts for name in part} - {"y"}
 
 
+if data_file and page.changed.count("data_file"):
+    page.warn("The price index is yours, but any covariates and dummies are India's.")
 left_out = [name for name, model in multivariate.items() if not needs(model) <= set(x)]
 multivariate = {
     name: model for name, model in multivariate.items() if name not in left_out
@@ -408,7 +412,7 @@ search = pd.DataFrame(
     {
         name: {
             nodes: ann(nodes, lags, few).fit(past).state.validation_rmse.mean()
-            for nodes in (2, 3, 4)
+            for nodes in sizes
         }
         for name, lags in (("ann_u", own), ("ann_m", inputs_m))
         if name not in left_out
@@ -429,6 +433,9 @@ page.say(
 # The paper does not say where those values come from. **Our reading** is that it used the realised
 # ones, and filtered the whole sample once. We have no evidence for this beyond the absence of any
 # account of forecasting them.
+#
+# As in the paper, *pre-COVID* means the forecasts made up to 2020Q1. At four quarters, most of their
+# targets lie in the pandemic.
 
 
 # %%
@@ -740,18 +747,31 @@ finding = (
     f"({p_value(duel.p)})."
 )
 far = by_kind["h=4", "full"]
-leads = {
-    h: "survives"
-    if by_kind[h, "full"]["strict", "ML"] < by_kind[h, "full"]["strict", "Traditional"]
-    else "does not survive"
-    for h in ("h=1", "h=4")
-}
+
+
+def outcome(h: str) -> str:
+    first, second = (
+        by_kind[h, "full"][p, "ML"] < by_kind[h, "full"][p, "Traditional"]
+        for p in ("published", "strict")
+    )
+    if first == second:
+        return "holds under both protocols" if first else "fails under both"
+    return "holds only with look-ahead" if first else "holds only without look-ahead"
+
+
+leads = {h: outcome(h) for h in ("h=1", "h=4")}
 page.say(
     verdict + finding,
     f"As a statement about averages, “machine learning wins” {leads['h=1']} at one quarter and {leads['h=4']} at four "
     f"({far['strict', 'ML']:.2f} against {far['strict', 'Traditional']:.2f}). But an average depends on who is in the group: the "
     f"traditional one includes {label(as_strict.loc[linear, ('h=1', 'full')].idxmax())}, with "
     f"{as_strict.loc[linear, ('h=1', 'full')].max():.2f}. In {len(significant)} of {2 * len(networks)} tests a network beats the regression at 5%.",
+    f"These tests judge our networks, not the authors': their univariate ANN has {page.paper('Table 6: ANN (U), h=1, full'):.2f} and "
+    f"{page.paper('Table 6: ANN (U), h=4, full'):.2f} at one and four quarters, and ours {as_published['h=1', 'full'].ann_u:.2f} and {as_published['h=4', 'full'].ann_u:.2f}.",
+    f"The look-ahead that we assumed is worth {means['strict', 'Multivariate'] - means['published', 'Multivariate']:+.2f} points to the multivariate models at one quarter, "
+    f"and {far['strict', 'Multivariate'] - far['published', 'Multivariate']:+.2f} at four; a negative number means that it did harm."
+    if multivariate
+    else "",
 )
 
 # %% [markdown]

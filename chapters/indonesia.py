@@ -169,6 +169,12 @@ if test.count() < 2:
         f"Fewer than two months after train_end = {origin} have a value. Move it."
     )
 pieces = {"all": sample, "training": train, "test": test}
+readings = {
+    "paper": {key: page.paper(f"Table 2: all, {key}") for key in describe(sample)},
+    f"Stated dates, {len(sample)} months": describe(sample),
+    f"{window + horizon} months": describe(y[origin - window + 1 : origin + horizon]),
+}
+page.table(pd.DataFrame(readings), "The whole sample", 3)
 page.claims(
     "Table 2",
     {
@@ -176,6 +182,7 @@ page.claims(
         for name, part in pieces.items()
         for key, v in describe(part).items()
     },
+    folded=True,
 )
 
 # %% [markdown]
@@ -208,7 +215,7 @@ page.say(
         if len(windows)
         else "This series has no run of 50 months. "
     )
-    + f"The series never takes {len(absent)} of the three values{': ' + listing(absent) if absent else ''}.",
+    + f"Of the three values, the series takes {listing(v for v in (7.71, 3.22, 2.87) if v not in absent)}.",
     f"The paper's figures also differ among themselves. Its training and test means imply an "
     f"overall mean of {implied:.3f}, where Table 2 has {target[0]:.3f}. Its last training value is "
     "4.87 in section 3 and 2.87 in section 5.",
@@ -282,7 +289,8 @@ page.figure(
 #
 # The paper has two hypotheses. **H1**: out of sample, BetaSutte has a lower RMSE, MAE and MAPE
 # than ARIMA. **H2**: in sample it has the higher RMSE, and the reversal is significant at 10% in a
-# one-sided Diebold-Mariano test {cite:p}`diebold1995`.
+# one-sided Diebold-Mariano test {cite:p}`diebold1995`. The paper does not say how it allows for
+# correlation between the errors; with so few of them we allow for none.
 
 # %%
 in_sample = pd.DataFrame(
@@ -341,10 +349,14 @@ page.claims("Section 5", {f"Section 5: {key}": value for key, value in tested.it
 
 h1 = bool((result.loc["betasutte"] < result.loc["arima"]).all())
 h2 = bool(fit.RMSE.betasutte > fit.RMSE.arima and dm.p < 0.1)
+other, other_errors = both[f"On {window} months"], errors_by_model(longer)
+other_h1 = (other.loc["betasutte"] < other.loc["arima"]).all()
+other_p = diebold_mariano(other_errors.arima, other_errors.betasutte, one_sided=True).p
 page.say(
     f"In this run **H1 {'holds' if h1 else 'does not hold'}** and **H2 {'holds' if h2 else 'does not hold'}**. "
     f"BetaSutte's RMSE is {fit.RMSE.betasutte:.3f} in sample and {result.RMSE.betasutte:.3f} out of "
-    f"sample; ARIMA's is {fit.RMSE.arima:.3f} and {result.RMSE.arima:.3f}."
+    f"sample; ARIMA's is {fit.RMSE.arima:.3f} and {result.RMSE.arima:.3f}. "
+    f"Trained on {window} months, H1 {'holds' if other_h1 else 'does not hold'}, and the test of H2 gives {p_value(other_p)}."
 )
 page.figure(
     plots.lines(
@@ -357,7 +369,7 @@ page.figure(
 page.figure(
     plots.bars(
         dict(result.items()),
-        f"{label(result.RMSE.idxmin())} has the lowest RMSE in the test",
+        f"BetaSutte's RMSE in the test is {1 - gain:.1f} times ARIMA's",
         "Error",
     )
 )
@@ -384,7 +396,8 @@ page.figure(
 
 # %% [markdown]
 # Two remarks on the paper's Table 4 as printed. Its naive forecast (0.340) has a lower RMSE than
-# BetaSutte (0.352), but is ranked second. And its MAPEs are labelled as percentages but have the
+# BetaSutte (0.352), but is ranked second. The paper acknowledges that score, and argues that
+# BetaSutte gets the direction right. And its MAPEs are labelled as percentages but have the
 # size of fractions, so we compare them as fractions. Theil's U divides the RMSE by that of a walk
 # which is updated every month, so it is usually above one for forecasts from a single origin.
 #
@@ -467,7 +480,7 @@ else:
 # ## Model criticism
 #
 # The paper argues that a straight line copes well with structural breaks, and suggests dating them
-# by the method of {cite:t}`bai2003`. It splits the sample into the stretches of constant mean that
+# by the method of {cite:t}`bai2003`. The method splits the sample into the stretches of constant mean that
 # fit best. It overstates their number in a series as persistent as this, so read it as a description.
 
 # %% tags=["hide-input"]
@@ -513,7 +526,7 @@ page.say(verdict + finding)
 # %% [markdown]
 # We do not have the author's file and cannot say why it would differ from the bank's. What the
 # chapter can show is general. Ten forecasts from one origin are close to a single observation,
-# because they all miss in the same direction. And a method that ignores where the series ended
+# because their errors are strongly correlated. And a method that ignores where the series ended
 # needs the series to come back to its line.
 #
 # The in-sample figures rest on our definition of the fitted values, and the choice of countries on
@@ -555,7 +568,7 @@ papers = errors_by_model(common(rolling)).groupby("origin")
 p = papers.apply(lambda e: diebold_mariano(e.arima, e.betasutte, one_sided=True).p)
 page.say(
     f"Of {len(p)} papers, {(p < 0.1).mean():.0%} would favour BetaSutte and {(p > 0.9).mean():.0%} "
-    "ARIMA. The test treats the errors of one forecast path as independent, and they are not, so it "
+    "ARIMA. Our version of the test treats the errors of one forecast path as independent, and they are not, so it "
     "finds a winner far too easily."
 )
 

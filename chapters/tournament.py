@@ -76,6 +76,10 @@ near, far = horizons[0], horizons[-1]
 origins = indices[
     period_in(indices, first_origin, "first_origin", 72, far + 12) :
 ].index[:-near]
+if origins[0] < pd.Period("2012-01"):
+    page.warn(
+        "Consensus's weights come from data to 2011. Its earlier forecasts are **not out of sample**."
+    )
 indices = indices[origins[0] - 300 :]
 changes = indices[origins[0] - 120 :].diff()
 repeats = indices.columns[(changes == 0).sum() > 0.5 * changes.count()]
@@ -112,7 +116,8 @@ page.say(
 # %% [markdown]
 # ## The models
 #
-# Every entrant sees the last sixteen years of its own country, and none is tuned to it. Those marked *
+# Every entrant sees the last sixteen years of its own country, and none is tuned to it. Consensus alone also
+# reads one number a month from the other countries. Those marked *
 # are re-estimated once a year, and run forward on the new data in between.
 #
 # | Entrant | From | How it is set up |
@@ -215,10 +220,13 @@ eras = {
     if rows.any()
 }
 leaders = {name: table.iloc[:, -1].idxmin() for name, table in eras.items()}
+by_era = listing(f"{label(model)} in {name.lower()}" for name, model in leaders.items())
+if len(leaders) > len(set(leaders.values())):
+    by_era = f"{label(leaders['Other years'])} in both periods"
 page.figure(
     plots.ratios(
         eras,
-        f"At {far} months the best is {listing(f'{label(model)} in {name.lower()}' for name, model in leaders.items())}",
+        f"At {far} months the best is {by_era}",
         "RMSE relative to the random walk",
         columns=2,
     )
@@ -315,6 +323,10 @@ page.table(
     "Share of outcomes inside the 90% interval",
     styles=dict.fromkeys(covered, ".0%"),
 )
+held = covered["All years"].loc["consensus"]
+page.say(
+    f"Our target for consensus was 85 to 95%. It is missed at {listing(held.index[~held.between(0.85, 0.95)], 'no horizon')}."
+)
 ours = forecasts[forecasts.model == "consensus"]
 bias = (
     (ours.actual - ours.forecast)[ours.horizon == far]
@@ -361,7 +373,7 @@ page.say(
         if surge.any()
         else ""
     )
-    + f". At {far} months the best model is {listing(f'{label(m)} in {n.lower()}' for n, m in leaders.items())}.",
+    + f". At {far} months the best model is {by_era}.",
 )
 
 # %% [markdown]
@@ -426,7 +438,7 @@ page.answer(
             name: accuracy.loc[order, f"h={h}"]
             for name, h in zip(maps, dict.fromkeys([near, far]), strict=True)
         },
-        f"{label(best)} leads over {len(chosen)} areas; below the dotted line a model beats the walk",
+        f"{label(best)} leads over {len(chosen)} areas; left of the dotted line, a model beats the walk",
         "RMSE relative to the walk",
         reference=1,
     ),

@@ -138,6 +138,10 @@ def mention_gaps(frame: pd.DataFrame) -> None:
 
 
 mention_gaps(Y[: test[-1]])
+if test[0] < pd.Period("2006-01"):
+    page.warn(
+        "The thesis chose its orders and lags on data to 2005. Before 2006, those choices have seen the test."
+    )
 page.figure(
     plots.lines(
         Y[: test[-1]],
@@ -209,7 +213,8 @@ page.figure(
 )
 
 # %% [markdown]
-# A small ADF p-value speaks against a unit root, and a small KPSS p-value for one. The thesis takes
+# A small ADF p-value speaks against a unit root, and a small KPSS p-value for one. Their tables stop at
+# 0.01, and that of KPSS also at 0.1, so read those values as bounds. The thesis takes
 # one ordinary and one seasonal difference, and picks the other orders by AIC and BIC. It does not
 # list its grid; ours contains both of its choices.
 
@@ -285,9 +290,10 @@ page.table(lag_table.rename(short), "The lags. We go on with the thesis's")
 #
 # Every model is refitted at every origin, on a window of fixed length.
 #
-# The thesis made its ARDL forecasts with `roll_predict` from the R package LasForecast. For every
+# The thesis names the R package LasForecast, and appears to have used its `roll_predict`. For every
 # horizon $h$, that function predicts month $t$ from the regressors in row $t - 1$, and only moves the
-# *training window* back by $h$. So a "twelve-month" forecast reads inflation from two months before
+# *training window* back by $h$. The regressors are lagged already, so each listed lag grows by one,
+# and a "twelve-month" forecast reads inflation from two months before
 # its target. We have not seen the thesis's code. This is our inference, and the evidence for it is
 # how closely it reproduces the table.
 
@@ -321,7 +327,8 @@ published = pd.concat(run(Y[[s]], as_published(s), X=X, look_ahead="data") for s
 
 # %% [markdown]
 # The pictures show Tables 5.4 (RMSE) and 5.5 (MAE) as we compute them, relative to the random walk.
-# All the numbers are folded away beneath them.
+# They use the plain walk and every month of each period. The thesis's numbers are folded away beside
+# ours, which are counted there in the thesis's way, as explained below.
 
 # %% tags=["hide-input"]
 six = ["random_walk", *sarimas, *learners]
@@ -390,7 +397,7 @@ page.table(
 # The comparison with the thesis counts the univariate rows in the way that comes closest to them,
 # which is again an inference: the walk has a drift, and a forecast counts only if its origin is
 # no earlier than the month before the period. That does not explain the thesis's walk at short
-# horizons. The thesis does not give its cross-validation folds, so the penalised rows can differ.
+# horizons, nor all of its sARIMA (AIC) rows, whose likelihood is hard to maximise. The thesis does not give its cross-validation folds, so the penalised rows can differ.
 # And its CPI ARDL block after the recession in Table 5.4 repeats the block for the recession in
 # Table 5.5, which looks like a copying slip.
 #
@@ -446,10 +453,12 @@ page.table(across(tested.rmse), "The RMSEs themselves", 4, folded=True)
 # The thesis concludes that the predictors help in some years and not in others. The fluctuation
 # test of {cite:t}`giacomini2010` makes that precise. It follows the difference in squared error
 # over a moving window, and rejects equal accuracy *at all times* if the path leaves the dotted band.
-# Above zero, the model is worse than the walk.
+# Above zero, the model is worse than the walk. A model that is always better leaves the band
+# too, so the sign of an episode is a path that also crosses zero.
 
 # %% tags=["hide-input"]
 errors = errors_by_model(strict)
+crossing = 0
 followed, paths, left = ["sarima_bic", "ardl_ols", "ardl_ols_reselected"], {}, []
 for s, h in product(Y, dict.fromkeys([near, far])):
     e = errors.xs((s, h), level=["series", "horizon"]).shift(h, freq="M")
@@ -459,6 +468,7 @@ for s, h in product(Y, dict.fromkeys([near, far])):
     )
     critical = found["ardl_ols"].critical
     for model, f in found.items():
+        crossing += f.path.min() < 0 < f.path.max() and f.path.abs().max() > critical
         sides = [
             word
             for word, out in (
@@ -482,7 +492,15 @@ page.figure(
         levels=[-critical, critical],
     )
 )
-page.say(f"For a while, significantly different from the walk: {listing(left)}.")
+page.say(
+    f"For a while, significantly different from the walk: {listing(left)}. Of those {len(left)} paths, {crossing} also cross zero.",
+    *(
+        f"{names[name]}, ARDL (OLS) has {relative(strict[strict.target.isin(span)], 'random_walk').ardl_ols[main, far]:.0%} "
+        f"of the walk's error for {label(main)} at {far} months."
+        for name, span in periods.items()
+        if name in ("during", "after")
+    ),
+)
 
 # %% [markdown]
 # ### The thesis's own suggestions
@@ -552,10 +570,9 @@ if "factors" not in extended.model.unique():
 # when they were chosen.
 
 # %% tags=["hide-input"]
+since = max(test[-1] + 1, pd.Period("2020-01"))
 later = (
-    fred
-    if Y.index[-1] >= test[-1] + far + 24
-    else load.later_fred_md(needed, simulated)
+    fred if Y.index[-1] >= since + far + 24 else load.later_fred_md(needed, simulated)
 )
 recent = strict[:0]
 if later is None:
@@ -565,7 +582,7 @@ if later is None:
 else:
     Y2, X2 = transform(later.levels)
     X2 = with_panel(later, X2)
-    after = Y2[max(test[-1] + 1, pd.Period("2020-01")) : "2025-12"].index
+    after = Y2[since:"2025-12"].index
     if len(after) < far + 12:
         page.say(
             "Too few months are left between the end of the test and 2025 for this comparison."
@@ -656,6 +673,9 @@ page.figure(
         2,
     )
 )
+page.say(
+    f"At the 5% level the test rejects white noise for {listing([n for n, p in white.items() if p < 0.05], 'neither model')}."
+)
 coverage = across(scores(strict[strict.series == main], ["model", "horizon"]).coverage)
 page.table(
     coverage,
@@ -677,7 +697,7 @@ survives = long.ratio[best_ardl] < 1 and long.p[best_ardl] < 0.05
 verdict = (
     ""
     if page.withheld
-    else f"**The long-horizon result {'survives' if survives else 'comes from look-ahead'}.** "
+    else f"**The long-horizon result {'survives' if survives else 'disappears without look-ahead'}.** "
 )
 finding = (
     f"At {far} months, ARDL's RMSE for {label(main)} is {leaky[main, far, 'ardl_ols']:.2f} as published and "
@@ -700,8 +720,7 @@ page.say(
 # rolling function does with its horizon before you rely on it.
 #
 # All fits use one revised vintage, and treat a month's data as known at its end. The thesis chose
-# its orders and lags on data to 2005-12, and `strict` keeps them, so the few forecasts of 2006 that
-# were made in 2005 use a choice from after their origin. The re-selected lags do not.
+# its orders and lags on data to 2005-12, and `strict` keeps them, so any forecast made before then uses a choice from after their origin. The re-selected lags do not.
 #
 # ## Exercises
 #
@@ -715,7 +734,7 @@ page.table(
     pd.DataFrame({"Actual RMSE": walk, "Square-root rule": theory}), label(main), 2
 )
 page.say(
-    "Errors grow faster than the rule where changes in inflation are positively correlated."
+    f"At {far} months it is {walk[far]:.2f}, where the rule gives {theory[-1]:.2f}. Errors outgrow the rule where changes in inflation are positively correlated."
 )
 
 # %% [markdown]
@@ -742,11 +761,9 @@ page.table(result, "ARDL against a regression on inflation alone")
 # %% tags=["solution"]
 cheat = (Y[main] - Y[main].shift(2))[test]
 page.say(
-    f"Its RMSE is {np.sqrt((cheat**2).mean()):.2f} at every horizon, and the published ARDL has "
-    f"{leaky[main, far, 'ardl_ols']:.2f} at {far} months. One leaked number does nearly all the work "
-    "of the regressors."
-    if far > 2
-    else "At these horizons that value is known anyway."
+    f"Its RMSE is {np.sqrt((cheat**2).mean()):.2f} at every horizon. At {far} months the published ARDL has "
+    f"{leaky[main, far, 'ardl_ols']:.2f} and the honest walk {long.rmse.random_walk:.2f}. The gap between the walk "
+    "and the cheat is what one leaked number is worth."
 )
 
 # %% tags=["remove-input"]

@@ -22,6 +22,7 @@ from outofsample import plots
 from outofsample.assess import assess, guess_kind
 from outofsample.backtest import backtest
 from outofsample.data import load
+from outofsample.entrants import has_base_effect, schedule
 from outofsample.evaluate import (
     across,
     against,
@@ -117,6 +118,10 @@ page.figure(
         shade=[past.origin.min(), y.index[-1]],
     )
 )
+if y.index[-1] < series.index[-1]:
+    page.warn(
+        f"A gap a year earlier leaves no rate for {series.index[-1]}, so the forecast starts from {y.index[-1]}."
+    )
 comparison = result.comparison
 shown = sorted(
     {
@@ -150,10 +155,18 @@ for h in dict.fromkeys([shown[0], shown[-1]]):
 
 # %% [markdown]
 # With ten models on trial, one will often look significant by chance. So we do not forecast with the winner
-# of this table. We use **consensus**, which was fixed before it saw your data. For monthly inflation it is the
-# forecaster described in the tournament. For any other series it is the mean of the random walk, seasonal
-# ARIMA and the structural DLM, which the tournament has not tested.
-#
+# of this table. We use **consensus**, which was fixed before it saw your data. It has two forms.
+
+# %% tags=["remove-input"]
+page.say(
+    "This series behaves like monthly inflation, so it gets the forecaster of the tournament, without the other countries."
+    if year == 12
+    and (understood == "index" or has_base_effect(y[-schedule()["window"] :]))
+    else "The tournament's form is for monthly inflation. This series gets the other: the mean of the random walk, "
+    "seasonal ARIMA and the structural DLM."
+)
+
+# %% [markdown]
 # ## Can its intervals be trusted?
 
 # %% tags=["hide-input"]
@@ -228,6 +241,10 @@ page.table(
     f"Consensus with its 90% interval, in {unit}",
     digits,
 )
+if understood == "index":
+    page.say(
+        f"These rates are log changes. As an ordinary percentage, the last forecast is {100 * np.expm1(last[0.5] / 100):.{digits}f}%."
+    )
 percent = "%" if understood == "index" else ""
 title = f"The forecast for {outlook.index[-1]} is {last[0.5]:,.{digits}f}{percent}"
 recent = y.iloc[-max(4 * year, 3 * steps, 12) :]
@@ -237,9 +254,9 @@ page.figure(plots.fan(recent, outlook, title, unit))
 record = comparison.loc[shown[-1]].loc["consensus"]
 page.answer(
     f"**{title}**, with a 90% interval from {last[0.05]:,.{digits}f} to {last[0.95]:,.{digits}f}. That is for "
-    f"{'the year-on-year rate of ' if understood == 'index' else ''}“{plain(series.name)}”"
+    f"{'the year-on-year log change of ' if understood == 'index' else ''}“{plain(series.name)}”"
     f"{'' if data_file or simulated else ', from the United States data that comes with statsmodels'}. In the test, this "
-    f"method's error {ahead(shown[-1])} was {record.ratio:.0%} of a random walk's ({p_value(record.p)}). The best model "
+    f"method's error {ahead(shown[-1])} was {record.ratio:.0%} of a random walk's ({p_value(record.p)}), and such intervals held {held:.0%} of the outcomes. The best model "
     f"over all horizons was {label(comparison.ratio.groupby('model').mean().idxmin())}.",
     plots.fan(recent, outlook, title, unit),
 )

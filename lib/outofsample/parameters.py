@@ -68,6 +68,15 @@ class Parameter:
     def allowed(self) -> str:
         return " and ".join(rule.replace(" | ", ", ") for rule in self.rules)
 
+    @property
+    def summary(self) -> str:
+        quick = f", quick {self.quick}" if self.quick else ""
+        return f"{self.kind}, default {show(self.default) or 'none'}{quick}"
+
+    @property
+    def description(self) -> str:
+        return f"{self.meaning} Allowed: {self.allowed}." if self.rules else self.meaning
+
     def convert(self, value: Any) -> Any:
         """`value`, as typed on a command line or set in a notebook, in this parameter's type."""
         if not self.kind.startswith("list"):

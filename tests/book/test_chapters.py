@@ -130,8 +130,8 @@ def test_india_on_a_readers_index_and_survey_without_any_covariate(tmp_path):
     assert "Left out:</strong> ARIMAX, SARIMAX, Phillips curve" in shown(
         tmp_path / "_build" / "india.ipynb"
     )
-    rates = 100 * index.groupby(index.index.asfreq("Q")).mean().pct_change(4)["2018Q4":"2021Q3"]
-    expected = ((rates - 4 - range(12)) ** 2).mean() ** 0.5
+    rates = 100 * index.groupby(index.index.asfreq("Q")).mean().pct_change(4)["2018Q4":"2020Q2"]
+    expected = ((rates - 4 - range(7)) ** 2).mean() ** 0.5
     ours = pd.read_csv(tmp_path / "_build" / "claims.csv", index_col="claim").ours
     assert ours["Table 8: Random walk, h=1, full"] == pytest.approx(expected)
 

@@ -149,7 +149,9 @@ def price_indices(data_file: str = "", simulated: bool = False) -> pd.DataFrame:
     table = Table(data_file or needed("bis_cpi.csv"))
     indices = _bis(table, 628)
     if indices.empty:
-        indices = table.frame()
+        indices = pd.DataFrame(
+            {table.title(c): check_series(table.read(c).series, 1, per=12) for c in table.numeric}
+        )
     for _, index in indices.items():
         if (index <= 0).any():
             check_series(index.dropna(), 1, positive=True)

@@ -56,7 +56,7 @@ def errors_by_model(table: pd.DataFrame) -> pd.DataFrame:
 
 def relative(table: pd.DataFrame, benchmark: str, score: str = "rmse") -> pd.DataFrame:
     """Each model's `score` over the benchmark's: rows (series, horizon), one column a model."""
-    wide = scores(table, ["series", "horizon", "model"])[score].unstack()
+    wide = scores(table, ["series", "horizon", "model"])[score].unstack().sort_index()
     return wide[[name for name in table.model.unique() if name in wide]].div(
         wide[benchmark], axis=0
     )

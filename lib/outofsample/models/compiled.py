@@ -1,5 +1,8 @@
 """What the inner loops share. Compiled code is kept in the package's cache."""
 
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numba
@@ -15,6 +18,13 @@ numba.config.CACHE_DIR = numba.config.CACHE_DIR or str(  # type: ignore[attr-def
 def compiled(function: Any) -> Any:
     """Compile `function`. Sums may be reordered, but NaN and infinity keep their meaning."""
     return numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
+
+
+def share_cores(function: Callable[[int], Any], items: Sequence[int]) -> list[Any]:
+    """Map a JAX computation over `items`: the first alone, to compile it, then on all cores."""
+    first = function(items[0])
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        return [first, *threads.map(function, items[1:])]
 
 
 @compiled

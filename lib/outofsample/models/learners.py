@@ -16,13 +16,15 @@ class Estimator:
 
     A `grid` is searched once, at the first origin, on five time-series folds. `holdout` is the
     last share of the rows on which a second fit measures the error's spread; without it there is
-    no predictive distribution. A `seed` replaces the one that the backtest derives.
+    no predictive distribution. A `seed` replaces the one that the backtest derives. `settings`
+    stand in for a search: the `settings` column of an earlier backtest holds what it chose.
     """
 
     make: Callable[[int], Any]
     grid: Mapping[str, Sequence[Any]] | None = None
     holdout: float = 0.0
     seed: int | None = None
+    settings: Mapping[str, Any] | None = None
 
     def __call__(self, X: np.ndarray, y: np.ndarray, state: Any = None, seed: int = 0) -> Learned:
         from sklearn.exceptions import ConvergenceWarning
@@ -39,7 +41,7 @@ class Estimator:
             )
             with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
                 state = search.fit(X, y).best_params_
-        estimator, sd = self.make(seed).set_params(**state or {}), None
+        estimator, sd = self.make(seed).set_params(**state or self.settings or {}), None
         with warnings.catch_warnings(record=True, action="always") as caught:
             if held := round(self.holdout * len(y)):
                 errors = y[-held:] - estimator.fit(X[:-held], y[:-held]).predict(X[-held:])

@@ -8,7 +8,6 @@ full batch.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outofsample.errors import InputError
+from outofsample.models.compiled import share_cores
 from outofsample.models.recursive import Ensemble
 from outofsample.models.regression import Learned, standardise
 
@@ -119,9 +119,7 @@ class Network:
             group = [w[first : first + GROUP] for w in starts]
             return jax.device_get(batch.train(group, Z[:, 1:], Z[:, 0], shares, self.epochs))
 
-        groups = [train(0)]  # This compiles, if need be. The others can then share the cores.
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
-            groups += threads.map(train, range(GROUP, self.runs, GROUP))
+        groups = share_cores(train, range(0, self.runs, GROUP))
         weights = [jax.device_put(np.concatenate(parts)) for parts in zip(*groups, strict=True)]
 
         def each(new: np.ndarray) -> np.ndarray:

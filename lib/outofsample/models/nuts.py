@@ -23,6 +23,8 @@ with warnings.catch_warnings(action="ignore"):  # In a notebook, it asks for pro
     import numpyro.distributions as dist
     from numpyro.infer import MCMC, NUTS
 
+from outofsample.models.compiled import share_cores
+
 PADDING = 320  # Samples are padded to a multiple of this, so that they share one compilation.
 MAX_R_HAT, MIN_ESS = 1.01, 1000
 
@@ -53,7 +55,7 @@ class Posterior(NamedTuple):
                     "sd": draws.std(),
                     "5%": np.quantile(draws, 0.05),
                     "95%": np.quantile(draws, 0.95),
-                    "r_hat": float(arviz.rhat(draws)) if len(draws) > 1 else np.nan,
+                    "r_hat": float(arviz.rhat(draws)),
                     "ess_bulk": float(arviz.ess(draws, method="bulk")),
                     "ess_tail": float(arviz.ess(draws, method="tail")),
                 }
@@ -109,8 +111,12 @@ def sample(
         padded(np.ones(len(y))),
         padded(prior_sd * vectors.T @ X) if tau is None else None,
     )
-    with jax.enable_x64(True):
-        keys = jax.random.split(jax.random.PRNGKey(sampler.seed), sampler.chains)
-        chains = [_chain(sampler.draws, sampler.warmup, key, data) for key in keys]
+
+    def run(number: int) -> tuple[Any, Any]:
+        with jax.enable_x64(True):
+            key = jax.random.split(jax.random.PRNGKey(sampler.seed), sampler.chains)[number]
+            return jax.device_get(_chain(sampler.draws, sampler.warmup, key, data))
+
+    chains = share_cores(run, range(sampler.chains))
     draws = {name: np.stack([chain[0][name] for chain in chains]) for name in chains[0][0]}
     return Posterior(draws, sum(int(chain[1]) for chain in chains))

@@ -14,11 +14,22 @@ PREDICTIVE_DRAWS = 2000
 
 
 @compiled
+def _normalise_into(log_weights: np.ndarray, weights: np.ndarray) -> None:
+    largest, total = log_weights.max(), 0.0
+    for k in range(len(weights)):
+        log_weights[k] -= largest
+        weights[k] = np.exp(log_weights[k])
+        total += weights[k]
+    for k in range(len(weights)):
+        weights[k] /= total
+
+
+@compiled
 def normalise(log_weights: np.ndarray) -> np.ndarray:
     """Weights that sum to one. Working from the largest keeps them finite far in the tails."""
-    log_weights -= log_weights.max()
-    weights = np.exp(log_weights)
-    return weights / weights.sum()
+    weights = np.empty(len(log_weights))
+    _normalise_into(log_weights, weights)
+    return weights
 
 
 @compiled
@@ -48,11 +59,10 @@ class Dynamics(NamedTuple):
 
 
 @compiled
-def _move(particles: np.ndarray, d: Dynamics, rng: np.random.Generator) -> np.ndarray:
-    """Take every particle one period on. Returns each one's observation standard deviation."""
+def _move(particles: np.ndarray, noise: np.ndarray, d: Dynamics, rng: np.random.Generator) -> None:
+    """Take every particle one period on. `noise` receives their observation deviations."""
     low_y, high_y = np.log(d.observation_range[0]), np.log(d.observation_range[1])
     low_x, high_x = np.log(d.state_range[0]), np.log(d.state_range[1])
-    noise = np.empty(len(particles))
     for k, p in enumerate(particles):
         if rng.random() >= (d.stay_crisis if p[CRISIS] else d.stay_calm):
             p[CRISIS] = 1 - p[CRISIS]
@@ -65,7 +75,6 @@ def _move(particles: np.ndarray, d: Dynamics, rng: np.random.Generator) -> np.nd
         p[TREND] = d.persistence * np.tanh(p[TREND]) + sd * rng.standard_normal()
         p[LEVEL] += p[TREND] + sd * rng.standard_normal()
         noise[k] = factor * np.exp(p[LOG_OBSERVATION])
-    return noise
 
 
 @compiled
@@ -79,8 +88,9 @@ def run_filter(
     """Filter `y`. Returns the particles, their log weights and (level, crisis, ESS) by period."""
     particles, log_weights, n = particles.copy(), log_weights.copy(), len(particles)
     weights, spare, path = normalise(log_weights), np.empty_like(particles), np.zeros((len(y), 3))
+    noise, ess = np.empty(n), 1 / np.sum(weights**2)  # Large arrays are made once, and reused.
     for t in range(len(y)):
-        if 1 / np.sum(weights**2) < n / 2:
+        if ess < n / 2:
             for k, source in enumerate(stratified(weights, n, rng)):
                 for part in range(CRISIS):
                     size = d.jitter if part < LOG_OBSERVATION else d.jitter / 5
@@ -88,17 +98,17 @@ def run_filter(
                 spare[k, CRISIS] = particles[source, CRISIS]
             particles, spare = spare, particles
             log_weights[:] = 0.0
-        noise = _move(particles, d, rng)
+        _move(particles, noise, d, rng)
         if not np.isnan(y[t]):
             for k in range(n):
-                log_weights[k] -= (
-                    np.log(noise[k]) + 0.5 * ((y[t] - particles[k, LEVEL]) / noise[k]) ** 2
-                )
-        weights = normalise(log_weights)
+                miss = (y[t] - particles[k, LEVEL]) / noise[k]
+                log_weights[k] -= np.log(noise[k]) + 0.5 * miss**2
+        _normalise_into(log_weights, weights)
         for k in range(n):
             path[t, 0] += weights[k] * particles[k, LEVEL]
             path[t, 1] += weights[k] * particles[k, CRISIS]
-        path[t, 2] = 1 / np.sum(weights**2)
+            path[t, 2] += weights[k] ** 2
+        ess = path[t, 2] = 1 / path[t, 2]
     return particles, log_weights, path
 
 
@@ -157,8 +167,9 @@ class RegimeDlm:
         count = min(self.particles, PREDICTIVE_DRAWS)
         paths = cloud.particles[stratified(normalise(cloud.log_weights.copy()), count, rng)]
         point, draws = np.empty(history.steps), np.empty((history.steps, count))
+        noise = np.empty(count)
         for h in range(history.steps):
-            noise = _move(paths, self.dynamics, rng)
+            _move(paths, noise, self.dynamics, rng)
             point[h] = paths[:, LEVEL].mean()
             draws[h] = paths[:, LEVEL] + noise * rng.standard_normal(count)
         return Forecast(point, draws=draws)

@@ -103,7 +103,11 @@ class Regression:
             if np.isfinite(predictors).all() or not self.complete:
                 point[h - 1], sd[h - 1] = learned.predict(predictors)[0], learned.sd or np.nan
         converged = all(learned.converged for _, learned in estimates.values())
-        return Forecast(point, None if np.isnan(sd).all() else sd, converged=converged)
+        tuned = estimates[history.horizons[0]][1].state
+        details = {"settings": tuned} if isinstance(tuned, dict) else {}
+        return Forecast(
+            point, None if np.isnan(sd).all() else sd, converged=converged, details=details
+        )
 
 
 def standardise(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -98,13 +98,22 @@ class Page:
             )
         if os.environ.get("OUTOFSAMPLE_QUICK"):
             self._notices.append("**Quick run**, with fewer draws, runs or origins than usual.")
-        if self.changed:
+        if moved := [
+            name
+            for name, p in declared.items()
+            if name in self.changed
+            or (name not in usual and name != "simulated" and self.values[name] != p.default)
+        ]:
             shown = {
                 name: Path(value).name if declared[name].kind == "File" else parameters.show(value)
                 for name, value in self.values.items()
             }
-            changes = listing(f"`{name}` = {plain(shown[name])}" for name in self.changed)
-            ending = " They are not the paper's, so no verdict is given." if study else ""
+            changes = listing(f"`{name}` = {plain(shown[name])}" for name in moved)
+            ending = (
+                " They are not the paper's, so no verdict is given."
+                if study and self.changed
+                else ""
+            )
             self._notices.append(f"**Changed settings:** {changes}.{ending}")
 
     def say(self, *paragraphs: str) -> None:
@@ -199,20 +208,22 @@ class Page:
         claims = self.judged(table)
         shown = pd.DataFrame(
             {
-                "Paper": claims.paper.map("{:.8g}".format).str.replace(r"^-", "−", regex=True),
+                "Paper": claims.paper,
                 "Ours": claims.ours,
                 "Difference": claims.ours - claims.paper,
                 "Verdict": claims.verdict,
             }
         ).set_axis(claims.claim.str.removeprefix(f"{table}: ").rename(None))
         small = (claims.paper.abs().between(0, 0.005, "neither")).to_numpy()
-        for column in ("Ours", "Difference"):
+        for column in ("Paper", "Ours", "Difference"):
             shown[column] = [
                 f"{v:.3g}" if tiny else v for v, tiny in zip(shown[column], small, strict=True)
             ]
         if self.withheld:
             shown = shown.drop(columns="Verdict")
-        self.table(shown, f"{table} beside ours{self._tally(claims)}", 4, folded=folded)
+        decimals = next((d for d in (2, 3) if claims.paper.round(d).equals(claims.paper)), 4)
+        caption, styles = f"{table} beside ours{self._tally(claims)}", {"Paper": f".{decimals}f"}
+        self.table(shown, caption, min(4, decimals + 1), styles, folded)
         if not self.withheld:
             reasons = claims.note[(claims.verdict == UNCHECKED) & (claims.note != "")].unique()
             self.say(*(f"*Cannot be checked:* {plain(reason)}" for reason in reasons))

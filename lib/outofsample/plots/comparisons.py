@@ -51,6 +51,9 @@ def headline(values: pd.Series, measure: str) -> Figure:
     figure = bars(values, measure, "forecast error")
     figure.suptitle(textwrap.fill(measure, 46), x=0.01, ha="left", fontsize=10, fontweight="normal")
     figure.set_size_inches(3.9, 1.85)
+    figure.axes[0].set_yticks(
+        range(4), ["Paper", "Our replication", "Without look-ahead", "Naive benchmark"]
+    )
     figure.axes[0].xaxis.set_visible(False)
     figure.axes[0].spines["bottom"].set_visible(False)
     figure.axes[0].margins(x=0.18)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from outofsample.labels import BLUE, GREY, INK, ORANGE, RED, colour, label
+from outofsample.labels import BLUE, GREY, INK, ORANGE, RED, VARIANTS, colour, label
 from outofsample.plots.canvas import along, canvas, date_axis, finish, panels
 
 
@@ -45,7 +45,9 @@ def lines(
                 marker="o" if len(frame) <= 18 else "",
                 markersize=3.5,
                 linewidth=1.6 if len(frame) < 150 else 1.1,
-                linestyle="--" if colour(name) == GREY else "-",
+                linestyle="--"
+                if colour(name) == GREY or str(name).endswith(tuple(VARIANTS))
+                else "-",
             )
         for level in levels:
             ax.axhline(level, color=INK, linewidth=0.8, linestyle=":")

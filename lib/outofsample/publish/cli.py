@@ -31,15 +31,10 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _params(options: argparse.Namespace) -> None:
-    from outofsample.parameters import declared, show
+    from outofsample.parameters import declared
 
     for p in declared(options.chapter).values():
-        quick = f", quick {p.quick}" if p.quick else ""
-        allowed = f" Allowed: {p.allowed}." if p.rules else ""
-        print(
-            f"{p.name} ({p.kind}, default {show(p.default) or 'none'}{quick})\n    "
-            f"{p.meaning}{allowed}"
-        )
+        print(f"{p.name} ({p.summary})\n    {p.description}")
 
 
 def _data(options: argparse.Namespace) -> None:

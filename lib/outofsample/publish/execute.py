@@ -143,7 +143,8 @@ def execute(job: Job, folder: Path) -> float:
     # A terminal gets a moving bar, and a log one line every 20 seconds.
     progress: dict[str, Any] = {"desc": job.chapter, "leave": False, "miniters": 1}
     if not sys.stderr.isatty():
-        progress |= {"mininterval": 20, "delay": 20, "bar_format": "{desc}: cell {n} of {total}\n"}
+        progress |= {"mininterval": 20, "delay": 20, "leave": True}
+        progress["bar_format"] = "{desc}: cell {n} of {total}\n"
     try:
         notebook = papermill.execute_notebook(
             read_source(job.chapter),

@@ -5,7 +5,7 @@ import re
 from html import escape
 
 from outofsample.data.files import manifest
-from outofsample.parameters import declared, show
+from outofsample.parameters import declared
 from outofsample.places import PACKAGE
 
 # The modules that a reader calls, by section. A package stands for the modules inside it.
@@ -23,14 +23,10 @@ INNER = {"arma_likelihood", "compiled", "__init__"}
 def parameters(chapters: list[str]) -> str:
     parts = []
     for chapter in chapters:
-        rows = [
-            f"| `{p.name}` | {p.meaning} {f'Allowed: {p.allowed}.' if p.rules else ''} "
-            f"| {escape(p.kind)} | {show(p.default) or 'none'}"
-            f"{f' (quick: {p.quick})' if p.quick else ''} |"
-            for p in declared(chapter).values()
+        parts.append(f"### `{chapter}`")
+        parts += [
+            f"`{p.name}` ({p.summary})\n: {p.description}" for p in declared(chapter).values()
         ]
-        head = f"### `{chapter}`\n\n| Parameter | Meaning | Type | Default |\n|---|---|---|---|\n"
-        parts.append(head + "\n".join(rows))
     return "\n\n".join(parts)
 
 

@@ -40,7 +40,9 @@ def output_html(output: Any, address: Callable[[str], str] | None = None) -> str
         source = (
             address(data["image/png"]) if address else f"data:image/png;base64,{data['image/png']}"
         )
-        return f'<div class="oos-figure" tabindex="0"><img src="{source}" alt="{alt}"></div>'
+        image = f'<img src="{source}" alt="{alt}">'
+        linked = f'<a href="{source}">{image}</a>' if address else image
+        return f'<div class="oos-figure">{linked}</div>'
     if "text/html" in data:
         return str(data["text/html"])
     text = data.get("text/plain", "")
