@@ -768,8 +768,8 @@ page.say(
     f"{as_strict.loc[linear, ('h=1', 'full')].max():.2f}. In {len(significant)} of {2 * len(networks)} tests a network beats the regression at 5%.",
     f"These tests judge our networks, not the authors': their univariate ANN has {page.paper('Table 6: ANN (U), h=1, full'):.2f} and "
     f"{page.paper('Table 6: ANN (U), h=4, full'):.2f} at one and four quarters, and ours {as_published['h=1', 'full'].ann_u:.2f} and {as_published['h=4', 'full'].ann_u:.2f}.",
-    f"The look-ahead that we assumed is worth {means['strict', 'Multivariate'] - means['published', 'Multivariate']:+.2f} points to the multivariate models at one quarter, "
-    f"and {far['strict', 'Multivariate'] - far['published', 'Multivariate']:+.2f} at four; a negative number means that it did harm."
+    f"The look-ahead that we assumed is worth {means['strict', 'Multivariate'] - means['published', 'Multivariate']:z.2f} points to the multivariate models at one quarter, "
+    f"and {far['strict', 'Multivariate'] - far['published', 'Multivariate']:z.2f} at four; a negative number means that it did harm."
     if multivariate
     else "",
 )

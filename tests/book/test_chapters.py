@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -111,7 +112,7 @@ def test_india_on_a_readers_index_and_survey_without_any_covariate(tmp_path):
     index = simulate.price_index("own", "1995-01", "2023-12")
     index.to_csv(tmp_path / "cpi.csv")
     pd.DataFrame({"h1": 4.0, "h4": 5.0}, pd.period_range("2019Q1", "2022Q1", freq="Q")).add(
-        range(13), axis=0
+        np.arange(13), axis=0
     ).to_csv(tmp_path / "spf.csv")
     succeeded(
         cli(
@@ -131,7 +132,7 @@ def test_india_on_a_readers_index_and_survey_without_any_covariate(tmp_path):
         tmp_path / "_build" / "india.ipynb"
     )
     rates = 100 * index.groupby(index.index.asfreq("Q")).mean().pct_change(4)["2018Q4":"2020Q2"]
-    expected = ((rates - 4 - range(7)) ** 2).mean() ** 0.5
+    expected = ((rates - 4 - np.arange(7)) ** 2).mean() ** 0.5
     ours = pd.read_csv(tmp_path / "_build" / "claims.csv", index_col="claim").ours
     assert ours["Table 8: Random walk, h=1, full"] == pytest.approx(expected)
 

@@ -50,7 +50,10 @@ def test_the_stored_run_agrees_with_a_fresh_one(chapter):
     ]
     fresh, stored = map(record_of, notebooks)
     for new, old in zip(fresh["claims"], stored["claims"], strict=True):
-        assert new[2] == pytest.approx(old[2], abs=max(new[3] or 0, 1e-6), rel=1e-3), new[0]
+        ours, kept = np.array([new[2], old[2]], dtype=float)
+        assert ours == pytest.approx(kept, abs=max(new[3] or 0, 1e-6), rel=1e-3, nan_ok=True), new[
+            0
+        ]
     answers = [
         next(c.outputs[0].data["text/plain"] for c in n.cells if c.get("outputs"))
         for n in notebooks
