@@ -15,6 +15,17 @@ parse:
 
 sphinx:
   config:
+    # Jupyter Book's own list, less Thebe, whose script is added twice and fails in every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
     bibtex_reference_style: author_year
     myst_heading_anchors: 3
     html_extra_path: [_extra]
