@@ -114,7 +114,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if options.action in (_build, _run):
+        if options.action in (_build, _run, _init):
             confine_tools()
         options.action(options)
     except OutOfSampleError as error:

@@ -116,7 +116,8 @@ def make_site(results: Path, chapters: list[str], site: Path) -> Path:
         errors="replace",
     )
     if done.returncode:
-        lines = (done.stdout + done.stderr).replace(f"{site}{os.sep}", "").splitlines()
+        output = re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr)
+        lines = output.replace(f"{site}{os.sep}", "").splitlines()
         causes = [line for line in lines if re.search("WARNING|ERROR|CRITICAL", line)] or lines[-8:]
         raise OutOfSampleError(
             "Jupyter Book found faults in the pages. Mend them and build again.\n  "
