@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -127,7 +128,10 @@ def build(
             shutil.rmtree(leftover, ignore_errors=True)
         for name in ("html", "results"):
             folders.claim(out / name)
-        notebooks = {job.chapter: _latest(job, out, force) for job in jobs}
+        # A quick chapter mostly imports and compiles, on one core, so two of them run at a time.
+        with ThreadPoolExecutor(2) as pair:
+            found = (pair.map if quick else map)(lambda job: _latest(job, out, force), jobs)
+            notebooks = {job.chapter: path for job, path in zip(jobs, found, strict=True)}
         fresh = {name for name, path in notebooks.items() if (path.parent / "run.json").is_file()}
         for name in fresh if store else ():
             _store(name, notebooks[name])
