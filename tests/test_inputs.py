@@ -88,6 +88,15 @@ def test_other_ways_to_say_the_same(changes):
     same(**changes)
 
 
+@pytest.mark.parametrize(
+    ("origin", "month"),
+    [("2004", "2004-01"), (2004, "2004-01"), ("2004Q2", "2004-04"), (200403, "2004-03")],
+)
+def test_a_written_year_or_quarter_is_its_first_month(origin, month):
+    table = backtest(Y, {"walk": RandomWalk()}, [origin], jobs=1)
+    assert list(table.origin) == [pd.Period(month)]
+
+
 def test_a_long_table_may_be_ragged_and_one_origin_needs_no_list():
     long = pd.concat([LONG, LONG[20:].drop(index=40).assign(unique_id="b", y=7.0)])
     table = backtest(long, {"walk": RandomWalk()}, "2003-04", jobs=1).set_index("series")

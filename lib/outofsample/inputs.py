@@ -1,7 +1,7 @@
 """What a caller hands to the backtest, converted where that is safe and otherwise refused."""
 
 from collections.abc import Hashable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -160,9 +160,13 @@ def origins_of(origins: Any, frame: pd.DataFrame) -> pd.PeriodIndex:
 
 
 def origin_of(value: Any, freq: Any, role: str = "origin") -> pd.Period:
-    """One date as a period of the data. `role` is for messages."""
+    """One date as a period of the data. `role` is for messages.
+
+    A year or a quarter that is written out stands for its first period, as in pandas: on monthly
+    data, "2020" is January. As a `pd.Period` it stands for the whole span, and is refused.
+    """
     period = period_of(value, f"Each {role}")
-    if isinstance(value, str) and period.freqstr[0] in "QY":
+    if isinstance(value, str | Integral) and period.freqstr[0] in "QY":
         return pd.Period(str(period), freq)  # The data's own year may end in any month.
     if period.asfreq(freq, "start") != period.asfreq(freq, "end"):
         raise InputError(

@@ -13,6 +13,7 @@ UNITS = {12: "month", 4: "quarter", 1: "year"}
 Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
 
 _PERIOD = re.compile(r"(\d{4})(?:[- ]?(Q[1-4])|(?:[-/]|-?M)(0?[1-9]|1[0-2]))?", re.I)
+_COMPACT_MONTH = re.compile(r"([12]\d{3})(0[1-9]|1[0-2])")  # pandas takes 200503 for 20 May 2003
 _DAY = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?([ T].*)?")
 _FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}  # by the months between two observations
 
@@ -94,6 +95,8 @@ def period_of(value: Any, name: str) -> pd.Period:
             period = pd.Timestamp(value).tz_localize(None).to_period("D")
         elif isinstance(value, str) and _PERIOD.fullmatch(value.strip()):
             period = _read_label(value, name)
+        elif compact := _COMPACT_MONTH.fullmatch(str(value).strip()):
+            period = pd.Period("-".join(compact.groups()))
         else:
             period = value if isinstance(value, pd.Period) else pd.Period(str(value))
     except (ValueError, AttributeError):

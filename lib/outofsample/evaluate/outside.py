@@ -13,7 +13,7 @@ KEYS = ["series", "origin", "target"]
 
 
 def _period(value: Any, freq: Any, role: str) -> pd.Period:
-    """A year is refused where a month is needed, and not taken for its January."""
+    """Stricter than a backtest's origin: a forecast for "2020" is not one for its January."""
     period = period_of(value, f"Each {role}")
     same_kind = period.freqstr[0] == period.asfreq(freq).freqstr[0]
     return origin_of(value if same_kind else period, freq, role)
