@@ -5,7 +5,14 @@ import pytest
 from outofsample.backtest import backtest
 from outofsample.cache import reuse
 from outofsample.errors import InputError
-from outofsample.evaluate import add_forecasts, audit, diebold_mariano, mean_test, scores
+from outofsample.evaluate import (
+    add_forecasts,
+    audit,
+    cautious_p,
+    diebold_mariano,
+    mean_test,
+    scores,
+)
 from outofsample.models import Forecast, RandomWalk
 from outofsample.vintages import Vintages, publication_day
 from support import walk
@@ -181,6 +188,7 @@ def test_outside_forecasts_are_scored_on_the_tasks_that_both_took_on():
         (OWN.assign(forecast=["2", "high"]), "text"),
         (OWN.assign(target=OWN.origin), "not ahead"),
         (OWN.assign(target="2002"), "spans several"),
+        (OWN.assign(target=2002), "spans several"),
         (pd.concat([OWN, OWN]), "twice"),
         (OWN.assign(target="2002-12"), "Backtest from their origins"),
     ],
@@ -188,6 +196,16 @@ def test_outside_forecasts_are_scored_on_the_tasks_that_both_took_on():
 def test_unusable_outside_forecasts(forecasts, words):
     with pytest.raises(InputError, match=words):
         add_forecasts(run(coded()), forecasts, "bank")
+
+
+def test_the_cautious_p_is_the_larger_of_two_memories():
+    lasting = walk(70).diff(8).dropna() + 1
+    short, long = (mean_test(lasting, memory).p for memory in (1, 4))
+    assert short < long == cautious_p(lasting)
+    alternating = 0.3 + walk(64).diff().diff().dropna()
+    assert cautious_p(alternating) == mean_test(alternating).p > mean_test(alternating, 4).p
+    assert cautious_p(lasting, 9) == mean_test(lasting, 9).p
+    assert np.isnan(cautious_p(lasting[:2]))
 
 
 def test_the_mean_test_is_a_t_test_without_overlap():

@@ -15,7 +15,13 @@ from outofsample.evaluate.scores import (
     theil_u,
     troubles,
 )
-from outofsample.evaluate.significance import against, diebold_mariano, fluctuation, mean_test
+from outofsample.evaluate.significance import (
+    against,
+    cautious_p,
+    diebold_mariano,
+    fluctuation,
+    mean_test,
+)
 
 __all__ = [
     "across",
@@ -24,6 +30,7 @@ __all__ = [
     "against",
     "audit",
     "bai_perron",
+    "cautious_p",
     "combine",
     "confidence_set",
     "diebold_mariano",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outofsample.evaluate.scores import rmse
-from outofsample.evaluate.significance import diebold_mariano
+from outofsample.evaluate.significance import cautious_p, loss_differences
 
 SUPPORTED, NOT_SUPPORTED, CANNOT_TELL = "supported", "not supported", "cannot tell"
 LEVEL = 0.05
@@ -27,12 +27,6 @@ class Finding(NamedTuple):
     ratio: float = np.nan
 
 
-def _cautious_p(first: np.ndarray, second: np.ndarray, horizon: int) -> float:
-    """Errors often last longer than the horizon, and the usual test then rejects far too often."""
-    longer = max(horizon, 1 + int(np.cbrt(len(first))))
-    return float(np.max([diebold_mariano(first, second, h).p for h in (horizon, longer)]))
-
-
 def advantage(
     favourite: ArrayLike, rival: ArrayLike, horizon: int = 1, paper: float = 1.0
 ) -> Finding:
@@ -43,12 +37,13 @@ def advantage(
     allows for correlation over the cube root of the sample too, and keeps the larger p-value.
     """
     favourite, rival = np.asarray(favourite, dtype=float), np.asarray(rival, dtype=float)
-    p = _cautious_p(favourite, rival, horizon)
+    p = cautious_p(loss_differences(favourite, rival), horizon)
     both = np.isfinite(favourite + rival)
     ratio = rmse(favourite[both]) / rmse(rival[both]) if rival[both].any() else np.nan
     if np.isnan(ratio):
         return Finding(None)
-    p_short = _cautious_p(favourite, paper * rival, horizon) if ratio > paper else np.nan
+    against_paper = loss_differences(favourite, paper * rival)
+    p_short = cautious_p(against_paper, horizon) if ratio > paper else np.nan
     return Finding(bool(ratio < 1), p, p_short, ratio)
 
 

@@ -48,13 +48,17 @@ def diebold_mariano(
     Where the usual variance estimate is negative, Bartlett weights are used. The result is NaN
     if the losses never differ, or if there are no more errors than the horizon.
     """
+    return mean_test(loss_differences(first, second, power), horizon, one_sided)
+
+
+def loss_differences(first: ArrayLike, second: ArrayLike, power: int = 2) -> np.ndarray:
+    """By origin, how much the loss of the `first` errors exceeds that of the `second`."""
     if np.shape(first) != np.shape(second):
         raise InputError("The two series of errors must be equally long. Use common origins.")
-    if np.ndim(first) != 1 or horizon < 1:
-        raise InputError("Give one series of errors for each model, and a horizon of at least 1.")
+    if np.ndim(first) != 1:
+        raise InputError("Give one series of errors for each model.")
     second = _paired(first, second)
-    d = np.abs(np.asarray(first)) ** power - np.abs(np.asarray(second)) ** power
-    return mean_test(d, horizon, one_sided)
+    return np.abs(np.asarray(first)) ** power - np.abs(np.asarray(second)) ** power
 
 
 def mean_test(differences: ArrayLike, horizon: int = 1, one_sided: bool = False) -> Test:
@@ -76,6 +80,16 @@ def mean_test(differences: ArrayLike, horizon: int = 1, one_sided: bool = False)
     statistic = float(d.mean() / np.sqrt(variance / n) * correction)
     p = stdtr(n - 1, -statistic) if one_sided else 2 * stdtr(n - 1, -abs(statistic))
     return Test(statistic, float(p))
+
+
+def cautious_p(differences: ArrayLike, horizon: int = 1) -> float:
+    """The larger two-sided p-value of `mean_test`, at `horizon` and with a longer memory.
+
+    Errors often last longer than the horizon, and the usual test then rejects far too often. The
+    longer memory is the cube root of the number of `differences`.
+    """
+    longer = max(horizon, 1 + int(np.cbrt(np.size(differences))))
+    return float(np.max([mean_test(differences, memory).p for memory in (horizon, longer)]))
 
 
 def _paired(first: ArrayLike, second: ArrayLike) -> ArrayLike:
