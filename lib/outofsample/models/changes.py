@@ -6,6 +6,7 @@ import numpy as np
 
 from outofsample.errors import InputError
 from outofsample.models.base import Forecast, History, require
+from outofsample.models.gaps import bridged
 from outofsample.models.regression import Learned, Learner
 from outofsample.periods import per_year
 
@@ -43,9 +44,9 @@ class OnChanges:
         """The index from its first value, with gaps bridged or held, and where it had a value."""
         values = history.covariates[self.column].to_numpy(dtype=float)
         require(values, per_year(history.y) + 1)
-        values = values[np.isfinite(values).argmax() :]
-        seen = np.isfinite(values)
-        return np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen]), seen
+        index, behind = bridged(values)
+        held = np.append(index, [index[-1]] * behind) if behind else index
+        return held, np.isfinite(values[-len(held) :])
 
     def fit(
         self, history: History, previous: dict[int, Learned] | None = None

@@ -5,9 +5,9 @@ monthly change, as a season plus a shrunken trend, and adds up. Its weights are 
 countries. `benchmarks/tune_consensus.py` estimates them from data that ends in 2011.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,8 @@ from scipy.special import stdtrit
 
 from outofsample.errors import InputError
 from outofsample.models.base import A_YEAR, Forecast, History, require, season_of
-from outofsample.models.intervals import Adaptive
+from outofsample.models.gaps import bridged
+from outofsample.models.intervals import SelfAdapting
 
 YEAR, WINDOW = 12, 180
 ANCHOR, REACH = 2.5, 12.0  # in per cent a year
@@ -56,7 +57,7 @@ def _fading(count: int, half_life: float) -> np.ndarray:
     return weights / weights.sum()
 
 
-def _median(values: np.ndarray) -> np.ndarray:
+def quick_median(values: np.ndarray) -> np.ndarray:
     """`np.median` down the rows of values without gaps, in a tenth of the time."""
     ordered = np.sort(values, axis=0)
     return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
@@ -66,9 +67,9 @@ def _season(changes: np.ndarray) -> np.ndarray:
     """Each month's usual excess. Recent and calm years count more, and noise is shrunk away."""
     years = changes[len(changes) % YEAR :].reshape(-1, YEAR)
     years = years - years.mean(axis=1, keepdims=True)
-    typical = _median(years)
-    unrest = 1.48 * _median(np.abs(years - typical).T) + 1e-9
-    unrest = np.maximum(unrest, _median(unrest))
+    typical = quick_median(years)
+    unrest = 1.48 * quick_median(np.abs(years - typical).T) + 1e-9
+    unrest = np.maximum(unrest, quick_median(unrest))
     years = typical + np.clip(years - typical, -4 * unrest[:, None], 4 * unrest[:, None])
     weights = _fading(len(years), 2.5) / unrest**2
     weights /= weights.sum()
@@ -83,7 +84,7 @@ def signals(changes: np.ndarray, world: np.ndarray | None = None) -> Signals:
     changes = changes[-WINDOW:]
     season = _season(changes)
     adjusted = changes - np.resize(season[::-1], len(changes))[::-1]
-    centre = _median(adjusted[-24:])
+    centre = quick_median(adjusted[-24:])
     limit = 3 * np.abs(adjusted[-36:] - centre).mean()
     trend = _fading(len(adjusted), 3) @ np.clip(adjusted, centre - limit, centre + limit)
     pulls = [
@@ -119,7 +120,7 @@ def _implied_index(rates: pd.Series) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Consensus:
+class Consensus(SelfAdapting):
     """Forecast a monthly year-on-year rate from the covariate `log_index` (100 times the log).
 
     Without that covariate it works from the rate alone. A covariate `world`, from
@@ -132,25 +133,13 @@ class Consensus:
     weights: np.ndarray | None = None
     adaptive: bool = True
 
-    @property
-    def _learning(self) -> Adaptive:
-        return Adaptive(replace(self, adaptive=False))
-
-    def fit(self, history: History, previous: Any = None) -> Any:
-        return self._learning.fit(history, previous) if self.adaptive else None
-
-    def forecast(self, history: History, estimates: Any = None) -> Forecast:
-        if self.adaptive:
-            return self._learning.forecast(history, estimates)
+    def _with_fixed_widths(self, history: History) -> Forecast:
         X, weights = history.X, WEIGHTS if self.weights is None else self.weights
         if season_of(history.y, A_YEAR) != YEAR:
             raise InputError("the weights of Consensus are for monthly data")
         require(history.values, 2 * YEAR + 1)
         if X is not None and "log_index" in X:
-            index = X.log_index.to_numpy(dtype=float)
-            seen = np.flatnonzero(np.isfinite(index))
-            index = np.interp(np.arange(seen[0], seen[-1] + 1), seen, index[seen])
-            behind = len(X) - 1 - seen[-1]
+            index, behind = bridged(X.log_index.to_numpy(dtype=float))
         else:
             rates = history.y.loc[: history.y.last_valid_index()]
             index, behind = _implied_index(rates), len(history.y) - len(rates)

@@ -7,6 +7,7 @@ have just been falling, since misses come in runs. A horizon learns from all the
 because their forecasts come due sooner. `benchmarks/intervals.py` compares this with other rules.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -136,3 +137,23 @@ class Adaptive:
             except (ValueError, ArithmeticError):  # The history was still too short for it.
                 continue
             record.expect(made.point, _draws(made))
+
+
+class SelfAdapting(ABC):
+    """A dataclass with nothing to estimate, which runs inside `Adaptive` if it is `adaptive`."""
+
+    adaptive: bool
+
+    @abstractmethod
+    def _with_fixed_widths(self, history: History) -> Forecast: ...
+
+    def _learning(self) -> Adaptive:
+        return Adaptive(replace(self, adaptive=False))  # type: ignore[type-var]
+
+    def fit(self, history: History, previous: Any = None) -> Any:
+        return self._learning().fit(history, previous) if self.adaptive else None
+
+    def forecast(self, history: History, estimates: Any = None) -> Forecast:
+        if self.adaptive:
+            return self._learning().forecast(history, estimates)
+        return self._with_fixed_widths(history)

@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from outofsample.models.consensus import ANCHOR, REACH, WINDOW, YEAR, signals, world_surprise
+from outofsample.models.consensus import (
+    ANCHOR,
+    REACH,
+    WINDOW,
+    YEAR,
+    quick_median,
+    signals,
+    world_surprise,
+)
 from outofsample.models.pooling import HORIZONS, Cases
 
 OWN = ("season", "last month", "last year", "slow trend", "anchor", "ordinary part")
@@ -31,8 +39,7 @@ def own_terms(index: np.ndarray) -> Own:
     """Read 100 times a log index that has no gaps."""
     index = index[-WINDOW - 1 :]
     found = signals(index[1:] - index[:-1])
-    rates = np.sort((index[YEAR:] - index[:-YEAR])[-10 * YEAR :])
-    normal = (rates[len(rates) // 2] + rates[(len(rates) - 1) // 2]) / 2
+    normal = float(quick_median((index[YEAR:] - index[:-YEAR])[-10 * YEAR :]))
     anchor = (ANCHOR + min(max(normal, ANCHOR), HIGHEST_NORMAL)) / 2
     last, year, slow = found.pulls[:3]
     pulls = [

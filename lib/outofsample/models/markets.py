@@ -6,9 +6,8 @@ the weights to one area. `benchmarks/tune_markets.py` estimates the prior from d
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,8 @@ from outofsample.cache import cached
 from outofsample.errors import InputError
 from outofsample.models.base import A_YEAR, Forecast, History, require, season_of
 from outofsample.models.consensus import SHAPE, WEIGHTS, YEAR, world_surprise
-from outofsample.models.intervals import Adaptive
+from outofsample.models.gaps import bridged
+from outofsample.models.intervals import SelfAdapting
 from outofsample.models.market_terms import OWN, cases_of, own_terms
 from outofsample.models.pooling import HORIZONS, Pooling, Prior
 from outofsample.periods import as_periods, per_year
@@ -109,16 +109,16 @@ def _latest(history: History) -> tuple[np.ndarray, np.ndarray, int]:
         raise InputError(f"X has no column {error}. Make X with market_covariates") from None
     table = table.astype(float, copy=False)
     require(table[:, 0], 3 * YEAR + 1)
-    seen = np.flatnonzero(np.isfinite(table[:, 0]))
-    index = np.interp(np.arange(seen[0], seen[-1] + 1), seen, table[seen, 0])
-    learned = table[seen[-1], 1:]
+    index, behind = bridged(table[:, 0])
+    last = len(X) - 1 - behind
+    learned = table[last, 1:]
     if np.isnan(learned).any():
-        raise InputError(f"the logs given to market_covariates do not reach {X.index[seen[-1]]}")
-    return index, learned.reshape(len(HORIZONS), -1), len(X) - 1 - seen[-1]
+        raise InputError(f"the logs given to market_covariates do not reach {X.index[last]}")
+    return index, learned.reshape(len(HORIZONS), -1), behind
 
 
 @dataclass(frozen=True)
-class ConsensusMarkets:
+class ConsensusMarkets(SelfAdapting):
     """Forecast a monthly year-on-year rate from the covariates that `market_covariates` makes.
 
     The area's own terms are read from `log_index` at the origin, so that column may be replaced
@@ -129,14 +129,7 @@ class ConsensusMarkets:
 
     adaptive: bool = True
 
-    def fit(self, history: History, previous: Any = None) -> Any:
-        if not self.adaptive:
-            return None
-        return Adaptive(replace(self, adaptive=False)).fit(history, previous)
-
-    def forecast(self, history: History, estimates: Any = None) -> Forecast:
-        if self.adaptive:
-            return Adaptive(replace(self, adaptive=False)).forecast(history, estimates)
+    def _with_fixed_widths(self, history: History) -> Forecast:
         if season_of(history.y, A_YEAR) != YEAR:
             raise InputError("the weights of ConsensusMarkets are for monthly data")
         index, learned, behind = _latest(history)
