@@ -14,19 +14,14 @@ from outofsample.entrants import BASE_EFFECT, entrants, schedule
 from outofsample.errors import InputError, warn
 from outofsample.evaluate import against
 from outofsample.inputs import count_of, series_of
-from outofsample.models import History, Model
-from outofsample.models.consensus import Consensus
-from outofsample.models.general import General, general_form
-from outofsample.models.implied import QUARTERLY_RATE
-from outofsample.models.wrappers import Either
+from outofsample.models import History
+from outofsample.models.forms import JUMPIEST_PRICES as JUMPIEST_PRICES
+from outofsample.models.forms import route
 from outofsample.periods import UNITS, per_year
 
 SHORTEST = {12: 60, 4: 32, 1: 20}  # observations of what is forecast
 MAX_HORIZON = 60
 PROBABILITIES = (0.05, 0.15, 0.25, 0.5, 0.75, 0.85, 0.95)
-# The typical gap, in points, between one month's percentage change and the next's. No consumer
-# price index in the tournament reaches one.
-JUMPIEST_PRICES = 4.0
 
 
 def guess_kind(series: pd.Series, labels: Iterable[str] = ()) -> str:
@@ -52,21 +47,6 @@ def _one_series(given: pd.Series | pd.DataFrame) -> pd.Series:
     series = frame.iloc[:, 0]
     series.attrs = given.attrs
     return series
-
-
-def _rules_out_inflation(kind: str, X: pd.DataFrame | None) -> bool:
-    """Whether the series is a level, or an index that swings as output does and prices do not."""
-    if X is None:
-        return kind == "level"
-    return bool(X.log_index.diff().diff().abs().median() > JUMPIEST_PRICES)
-
-
-def _form(model: Model, history: History) -> str:
-    if isinstance(model, Either):
-        model = model.first if model.test(history.y) else model.second
-    if isinstance(model, Consensus):
-        return "inflation"
-    return "general" if isinstance(model, General) else "index"
 
 
 @dataclass(frozen=True)
@@ -124,10 +104,8 @@ def assess(
     models, options = entrants(year, kind == "index"), schedule(year)
     if kind == "rate" and year > 1:  # It may well be a year-on-year rate.
         models["base_effect"] = BASE_EFFECT
-    if kind == "rate" and year == 4:
-        models["consensus"] = QUARTERLY_RATE
-    elif _rules_out_inflation(kind, X):
-        models["consensus"] = general_form(year, kind == "index")
+    consensus = route(kind, year, None if X is None else X.log_index)
+    models["consensus"] = consensus.model
     past, latest = (
         backtest(y, models, origins, horizon, X=X, seed=seed, **options).assign(series=name)
         for origins in (y.index[first:-1], y.index[-1:])
@@ -140,7 +118,7 @@ def assess(
             f"The series {name!r} cannot be forecast ({status}). Check its last {len(recent)} "
             "values."
         )
-    made = models["consensus"].forecast(history, models["consensus"].fit(history))
+    made = consensus.model.forecast(history, consensus.model.fit(history))
     ahead = pd.period_range(y.index[-1] + 1, periods=horizon)
     outlook = pd.DataFrame(quantiles(made, PROBABILITIES), ahead, PROBABILITIES)
     outlook[0.5] = made.point  # The median of lopsided draws can miss it in the last digits.
@@ -150,5 +128,5 @@ def assess(
         pd.concat([past, latest], ignore_index=True),
         against(past, "random_walk").droplevel("series"),
         outlook,
-        _form(models["consensus"], history),
+        consensus.form_for(history.y),
     )

@@ -6,14 +6,14 @@ import pandas as pd
 
 from outofsample.models import Arima, AtkesonOhanian, BetaSutte, ChosenArima, Dlm, Model, RandomWalk
 from outofsample.models.changes import OnChanges
-from outofsample.models.consensus import Consensus
 from outofsample.models.dlm import local_level, seasonal, trend
-from outofsample.models.general import general_form
+from outofsample.models.forms import route
+from outofsample.models.implied import reverses_after_a_year
 from outofsample.models.lasso import lasso
 from outofsample.models.light import LightNetworks, LightTrees
 from outofsample.models.particles import RegimeDlm
 from outofsample.models.regression import Learner, Regression, from_last_value
-from outofsample.models.wrappers import AnnualRate, Either, Rescaled
+from outofsample.models.wrappers import AnnualRate, Rescaled
 
 YEARS = 16  # of data in each fit
 COSTLY = ("sarima", "lasso", "dlm_local_level", "dlm_structural", "xgboost", "ann")
@@ -22,12 +22,8 @@ BASE_EFFECT = Arima((0, 1, 0), (0, 0, 1))
 
 
 def has_base_effect(y: pd.Series) -> bool:
-    """Whether monthly changes reverse after a year, as those of a year-on-year rate do.
-
-    The series must also be of the size of a rate in per cent, which `Consensus` takes it for.
-    """
-    changes, in_per_cent = y.diff(), 0.25 < y.abs().median() < 50
-    return bool(in_per_cent and changes.count() > 24 and changes.autocorr(12) < -0.25)
+    """Whether monthly changes reverse after a year, as those of a year-on-year rate do."""
+    return reverses_after_a_year(y, 12)
 
 
 def entrants(year: int = 12, index: bool = True) -> dict[str, Model]:
@@ -54,9 +50,8 @@ def entrants(year: int = 12, index: bool = True) -> dict[str, Model]:
     if index and year > 1:
         sarima, structural = AnnualRate(sarima, "log_index"), AnnualRate(structural, "log_index")
     lags = {"y": range(1, max(year, 2) + 2)}
-    consensus = general_form(year, index)
-    if year == 12:
-        consensus = Consensus() if index else Either(has_base_effect, Consensus(), consensus)
+    # Of the series that may be anything, only a monthly one is tested for being a rate.
+    kind = "index" if index else "rate" if year == 12 else "level"
     return {
         "random_walk": RandomWalk(),
         **({"base_effect": BASE_EFFECT} if index and year > 1 else {}),
@@ -69,7 +64,7 @@ def entrants(year: int = 12, index: bool = True) -> dict[str, Model]:
         "dlm_structural": structural,
         "xgboost": Regression(from_last_value(LightTrees()), lags),
         "ann": Regression(from_last_value(LightNetworks()), lags),
-        "consensus": consensus,
+        "consensus": route(kind, year).model,
     }
 
 

@@ -9,7 +9,7 @@ from outofsample.evaluate import audit, scores
 from outofsample.models import Arima, History, RandomWalk
 from outofsample.models.base import Rule
 from outofsample.models.consensus import Consensus, _implied_index, world_surprise
-from outofsample.models.wrappers import AnnualRate, Average, Prepared, Rescaled, project
+from outofsample.models.wrappers import AnnualRate, Average, Either, Prepared, Rescaled, project
 from support import dated, walk
 
 LOGS = 100 * np.log(simulate.price_index("test", "1990-01", "2019-12"))
@@ -77,6 +77,31 @@ def test_a_rate_implies_an_index_and_shows_its_base_effect():
     assert implied[12:] - implied[:-12] == pytest.approx(rates.to_numpy())
     assert has_base_effect(rates)
     assert not has_base_effect(walk(300))
+
+
+class Counting:
+    """Its estimate is the number of fits in a row."""
+
+    def fit(self, history, previous=None):
+        return (previous or 0) + 1
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"), [({}, [1, 1, 1, 1]), ({"warm": True}, [1, 2, 1, 2])]
+)
+def test_either_fits_afresh_unless_it_is_warm(options, expected):
+    model = Either(lambda y: len(y) < 3, Counting(), Counting(), **options)
+    estimates, counts = None, []
+    for length in (1, 2, 3, 4):
+        estimates = model.fit(History(LOGS[:length]), estimates)
+        counts.append(estimates[1])
+    assert counts == expected
+
+
+def test_a_rate_alone_keeps_its_record_of_misses_across_refits():
+    models = {"routed": entrants(12, index=False)["consensus"], "direct": Consensus()}
+    table = backtest(LOGS.diff(12), models, LOGS.index[-3:], jobs=1).set_index("model")
+    assert list(table.upper["routed"]) == list(table.upper["direct"])
 
 
 def test_consensus_steps_over_a_blank_last_month():

@@ -13,6 +13,7 @@ from outofsample.entrants import has_base_effect
 from outofsample.errors import InputError
 from outofsample.models import History, components
 from outofsample.models.components import PRIOR, Components, autocovariances
+from outofsample.models.forms import route
 from outofsample.models.general import General, general_form
 from outofsample.models.implied import ThroughIndex, implied_index, reverses_after_a_year
 from outofsample.models.theta import filled, seasonal_pattern, theta
@@ -209,6 +210,13 @@ def test_a_quarterly_rate_alone_forecasts_nearly_as_its_index_does():
 
 def test_only_a_rate_in_per_cent_is_taken_for_inflation():
     rates = 3 + 0.3 * walk(200).diff(12).dropna()
-    assert has_base_effect(rates)
+    chosen = route("rate", 12)
+    assert chosen.form_for(rates) == "inflation"
     for other in (rates / 100, rates + 300, dated(PASSENGERS / 100)):
-        assert not has_base_effect(other)
+        assert chosen.form_for(other) == "general"
+        assert chosen.model.fit(History(other))[0] == General()
+
+
+def test_a_base_effect_is_found_in_any_units():
+    rates = 3 + 0.3 * walk(200).diff(12).dropna()
+    assert all(has_base_effect(y) for y in (rates, rates / 100, rates + 300))

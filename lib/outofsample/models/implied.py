@@ -12,13 +12,14 @@ from outofsample.models.general import General
 from outofsample.models.wrappers import AnnualRate, Either
 
 YEAR = 4
+TOO_FEW_CHANGES = {4: 16, 12: 24}  # to judge by, for each number of observations a year
 OF_INDEX = AnnualRate(Components(), "log_index")
 
 
-def reverses_after_a_year(y: pd.Series) -> bool:
-    """Whether quarterly changes do, as those of a year-on-year rate must."""
+def reverses_after_a_year(y: pd.Series, year: int = YEAR) -> bool:
+    """Whether the changes do, as those of a year-on-year rate must. `year` is 4 or 12."""
     changes = y.diff()
-    return bool(changes.count() > 4 * YEAR and changes.autocorr(YEAR) < -0.25)
+    return bool(changes.count() > TOO_FEW_CHANGES[year] and changes.autocorr(year) < -0.25)
 
 
 def implied_index(rates: pd.Series) -> pd.Series:

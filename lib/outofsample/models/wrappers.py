@@ -56,15 +56,19 @@ class Average:
 
 @dataclass(frozen=True)
 class Either:
-    """`first` where `test(y)` holds on the data up to the fit's origin, and otherwise `second`."""
+    """`first` where `test(y)` holds on the data up to the fit's origin, and otherwise `second`.
+
+    Each fit starts afresh. With `warm`, a model that is chosen again gets its last estimates.
+    """
 
     test: Callable[[pd.Series], bool]
     first: Model
     second: Model
+    warm: bool = False
 
     def fit(self, history: History, previous: Any = None) -> tuple[Model, Any]:
         model = self.first if self.test(history.y) else self.second
-        earlier = previous[1] if previous and previous[0] is model else None
+        earlier = previous[1] if self.warm and previous and previous[0] is model else None
         return model, model.fit(history, earlier)
 
     def forecast(self, history: History, estimates: tuple[Model, Any]) -> Forecast:
