@@ -2,13 +2,16 @@
 
 Numbers and choices have the ends that the parameters cell declares. A date's range depends on the
 data and on the other parameters, so it starts far outside and moves to the end that the chapter's
-refusal names.
+refusal names. Dates that then stand too close are moved apart until the chapter runs, so a corner
+ends at the shortest span that the chapter accepts.
 """
 
 import re
 import warnings
 from dataclasses import dataclass, field
 from unittest import mock
+
+import pandas as pd
 
 from outofsample import backtest, parameters
 from outofsample.errors import ForecastWarning, InputError
@@ -17,6 +20,8 @@ from outofsample.publish.execute import read_source
 
 FAR = {"Month": ("1700-01", "2199-12"), "Quarter": ("1700Q1", "2199Q4")}
 ADVICE = re.compile(r"^(\w+) = (\S+) is .* Choose a \w+ from (\S+) to (\S+)\.$")
+CROSSED = re.compile(r"^(\w+) = (\S+) is after (\w+) = (\S+)\. ")
+MOST_ATTEMPTS = 200
 
 
 def ends(p):
@@ -97,12 +102,36 @@ def run(chapter, given):
     return outcome
 
 
+def mended(chapter, given, refusal, early):
+    """The change to `given` that a refusal calls for, if any.
+
+    A chapter declares its dates in the order of time. To make room, an `early` corner moves the
+    last of them on, and any other moves the first of them back.
+    """
+    declared = parameters.declared(chapter)
+    dates = [name for name, p in declared.items() if p.kind in FAR]
+    named = [name for name in declared if re.search(rf"\b{name}\b", refusal)]
+    if advice := ADVICE.match(refusal):
+        name, value, first, last = advice.groups()
+        return {name: first if value < first else last}
+    if crossed := CROSSED.match(refusal):
+        start, first, end, last = crossed.groups()
+        return {end: first} if early else {start: last}
+    if set(named) & set(dates):
+        name, step = (dates[-1], 1) if early else (dates[0], -1)
+        now = parameters.resolve(chapter, given, quick=True)[name]
+        return {name: str(pd.Period(now) + step)}
+    if "shorter horizon" in refusal and not given.get("horizon"):
+        return {"horizon": 1}  # The lowest value, 0, stands for a year.
+    # What is left may have been cut too short by the quick settings.
+    return {name: declared[name].default for name in named if name not in given}
+
+
 def attempts(chapter, given):
-    """Run a corner, and again for as long as a refusal names the range of one of its dates."""
+    """Run a corner, and again with `mended` values for as long as it is refused."""
+    early = any(value == first for value in given.values() for first, _ in FAR.values())
     tried = []
-    while given not in tried:
+    while given not in tried and len(tried) < MOST_ATTEMPTS:
         tried.append(given)
         yield (outcome := run(chapter, given))
-        if (advice := ADVICE.match(outcome.refusal)) and advice[1] in given:
-            name, value, first, last = advice.groups()
-            given = given | {name: first if value < first else last}
+        given = given | mended(chapter, given, outcome.refusal, early)

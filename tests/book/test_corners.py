@@ -1,4 +1,4 @@
-"""Allowed parameters work, or are refused before any backtest runs.
+"""Allowed parameters work, or are refused before any backtest runs and work once they are mended.
 
 The usual run tries a sample. `pytest tests/book/test_corners.py --corners` tries them all, and
 `-k india` narrows that to one chapter.
@@ -8,7 +8,7 @@ import re
 
 import pytest
 
-from book.corners import attempts, corners, ends, run
+from book.corners import attempts, corners, ends, mended, run
 from outofsample.parameters import Parameter
 from outofsample.publish.build import chapters
 
@@ -36,6 +36,30 @@ def assert_sound(outcome):
 def test_a_corner_works_or_is_refused_at_once(chapter, corner):
     for outcome in attempts(chapter, corners(chapter)[corner]):
         assert_sound(outcome)
+    assert not outcome.refusal, f"The corner never runs, even as {outcome.values}"
+
+
+@pytest.mark.parametrize(
+    ("refusal", "if_early", "if_late"),
+    [
+        (
+            "first_origin = 2018Q4 is after last_origin = 2006Q2. Change one of them.",
+            {"last_origin": "2018Q4"},
+            {"first_origin": "2006Q2"},
+        ),
+        (
+            "Move first_origin or last_origin.",
+            {"last_origin": "2010Q2"},
+            {"first_origin": "2009Q4"},
+        ),
+        ("Use more runs.", {"runs": 500}, {"runs": 500}),
+        ("", {}, {}),
+    ],
+)
+def test_a_refused_corner_makes_room_away_from_its_edge(refusal, if_early, if_late):
+    given = {"first_origin": "2010Q1", "last_origin": "2010Q1"}
+    assert mended("india", given, refusal, early=True) == if_early
+    assert mended("india", given, refusal, early=False) == if_late
 
 
 def test_a_tournament_too_short_for_a_confidence_set_says_so():
