@@ -36,7 +36,7 @@ from outofsample.data.markets import lacking, load_markets
 from outofsample.data.reader import check_series
 from outofsample.entrants import entrants
 from outofsample.errors import InputError
-from outofsample.evaluate import add_forecasts, audit, errors_by_model, mean_test, rmse
+from outofsample.evaluate import add_forecasts, audit, cautious_p, errors_by_model, rmse
 from outofsample.evaluate.outside import dated_forecasts
 from outofsample.models import Forecast, History, Model, RandomWalk
 from outofsample.models.consensus import Consensus
@@ -401,8 +401,7 @@ def p_of_zero(differences: pd.Series) -> float:
     overlap = int(np.ceil(months_ahead / np.diff(by_round.index.asi8).min(initial=12)))
     if len(by_round) < max(8, 4 * overlap):
         return np.nan  # Too few for any test.
-    longer = max(overlap, 1 + int(np.cbrt(len(by_round))))
-    return max(mean_test(by_round, memory).p for memory in (overlap, longer))
+    return cautious_p(by_round, overlap)
 
 
 def compare(mine: pd.Series, theirs: pd.Series) -> pd.Series:
@@ -505,7 +504,7 @@ page.say(
 #
 # ### Your country
 #
-# The mean over the IMF's countries hides a wide spread. With a dozen forecasts each, most of that spread is chance.
+# The mean over the IMF's countries hides a wide spread. Each country's ratio rests on a dozen forecasts or so, and one bad year can decide it.
 
 # %% tags=["hide-input"]
 names = Locale("en").territories
@@ -541,6 +540,41 @@ page.chart(
         + movable.level(1, "x"),
     )
 )
+
+# %% [markdown]
+# Is a country's place luck, or something that lasts? We rank the countries by consensus's ratio in the earlier half of the years, and again in the later half.
+# If luck were all, the two rankings would have a correlation near zero.
+
+
+# %% tags=["hide-input"]
+def by_country(e: pd.DataFrame) -> pd.Series:
+    mean_squares = (e**2).groupby("series").mean()
+    return np.sqrt(mean_squares.consensus / mean_squares.professionals)
+
+
+def persistence(e: pd.DataFrame) -> dict[str, float]:
+    year = e.index.get_level_values("origin").year
+    early = year <= np.median(year.unique())
+    halves = by_country(e[early]), by_country(e[~early])
+    return {
+        "Lowest ratio": by_country(e).min(),
+        "Highest ratio": by_country(e).max(),
+        "Correlation of the two rankings": halves[0].corr(halves[1], "spearman"),
+    }
+
+
+if len(spring) < 20:
+    page.say("That takes at least 20 countries, and this run has fewer.")
+else:
+    lasting = pd.DataFrame({n: persistence(errors[n]) for n in IMF_ROUNDS.values()}).T
+    page.table(lasting, "RMSE of consensus over the IMF's, by country", 2)
+    by_luck = 2 / np.sqrt(len(spring) - 1)
+    beyond_luck = lasting.index[lasting.iloc[:, -1] > by_luck]
+    page.say(
+        f"If the {len(spring)} countries were unrelated, luck alone would seldom give a correlation above {by_luck:.2f}. "
+        f"Ours is above that mark for {plain(listing(beyond_luck, 'no round'))}. Below it, this sample cannot tell the spread from chance. "
+        "Above it, something lasts, but it need not be skill: a desk may close its forecast sooner than we assume, or forecast another index than ours."
+    )
 
 # %% [markdown]
 # ### What does the Fund know about this year?
@@ -695,7 +729,7 @@ page.table(beaten.sort_index(axis=1), "Members beaten")
 # ## How much do revisions matter?
 #
 # Vintages are a chore, and most countries have no archive of them. What would we have got wrong without? We run the US contests again
-# on today's index, by making every vintage a copy of the latest, and we score on both outcomes.
+# on today's index, by making every vintage a copy of the latest. That leaves one outcome to score on, where the real-time run has two.
 
 # %%
 todays = cpi.apply(lambda table: table.where(table.isna(), cpi.latest(), axis=0))
@@ -894,7 +928,8 @@ if len(trial):
     ).T
     page.table(tested, f"Against the professionals, on the last {len(trial)} rounds", 2)
 page.say(
-    "The gain from one row to the next comes from market data, with no judgement at all. But mind the p-values, and that we thought of this correction after seeing the errors."
+    "The step from the first row to the second is not that of market data alone: the second model also learns its weights as it goes, and differs in two of its own terms. "
+    "The step to the third row adds only the next month's oil, with no judgement at all. But mind the p-values, and that we thought of this correction after seeing the errors."
 )
 
 # %% [markdown] tags=["fold"]

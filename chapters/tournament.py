@@ -435,12 +435,14 @@ page.say(
         if surge.any()
         else ""
     )
-    + f". At {far} months the best model is {by_era}."
-    + " Without market data, use plain consensus, as the chapter on your own series does."
-    * (best == "consensus_markets"),
+    + f". At {far} months the best model is {by_era}.",
 )
 
 # %% [markdown]
+# Having no market data is not a reason to pass over consensus with markets. In [a trial on the 19 poorer areas](../book/benchmarks_consensus.md#poorer-areas-small-panels-and-bad-data)
+# it was given none, and still kept a small lead over plain consensus. But those were the years that shaped its design, and we did not test whether the lead is significant.
+# The case for plain consensus is that it was fixed before it was scored, and that it did better two and three years ahead.
+#
 # A central bank knows more than these models: oil futures, announced taxes, regulated prices. The tournament gives the floor that
 # such knowledge has to beat, and [the next chapter](professionals.ipynb) asks whether it does. The entrants are also light,
 # untuned versions of the papers' models, while consensus was designed for this very task. Its anchor suits a

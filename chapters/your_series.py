@@ -96,7 +96,8 @@ else:
 # %% [markdown]
 # ## The test
 #
-# The models are the entrants of [the tournament](tournament.ipynb). Each forecasts from every origin in the
+# The models come from [the tournament](tournament.ipynb), without its three learners on changes and without consensus with
+# markets. The base effect enters only for a monthly or quarterly index or rate. Each model forecasts from every origin in the
 # test years, with only the data up to that origin.
 
 # %%
