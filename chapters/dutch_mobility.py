@@ -523,8 +523,8 @@ title = f"{label(one_step.idxmin())} predicts the next month more closely"
 page.figure(plots.lines(shown, title, unit))
 
 # %% [markdown]
-# Table 2 gives the mean and the standard deviation of the estimates over the origins. The deviations are nil
-# because the draft's code estimates on the whole sample every time.
+# Table 2 gives the mean and the standard deviation of the estimates over the origins. The draft's code estimates
+# on the whole sample every time, so our deviations are zero and the paper's are all but zero.
 
 
 # %% tags=["hide-input"]
@@ -535,7 +535,7 @@ def parameter_paths(name: str) -> pd.DataFrame:
 
 
 table2 = {
-    (name, f"{word} of {key}"): values.round(12).agg(statistic)
+    (name, f"{word} of {key}"): round(values.agg(statistic), 12)
     for name in dlms
     for key, values in parameter_paths(name).items()
     for word, statistic in (("mean", "mean"), ("SD", "std"))
