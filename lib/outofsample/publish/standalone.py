@@ -19,6 +19,8 @@ from outofsample.publish.layout import laid_out, tags
 from outofsample.results import CHART
 
 SHOW_CODE = "Show the code"
+ENLARGE = "Enlarge the figure"
+DARK = "screen and (prefers-color-scheme: dark)"
 HIDDEN = {"injected-parameters", "remove-input"}
 PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -26,6 +28,13 @@ PAGE = """<!doctype html>
 <title>{title}</title><link rel="icon" href="data:,"><style>{style}</style></head>
 <body class="oos-standalone"><main>{body}</main>{script}</body></html>
 """
+
+
+def _figure(image: str) -> str:
+    """A still figure. On a narrow screen a tap on it ticks the box, and book.css enlarges it."""
+    box = f'<input type="checkbox" aria-label="{ENLARGE}">'
+    hint = f'<span class="oos-enlarge">{box}{ENLARGE}</span>'
+    return f'<div class="oos-figure"><label>{hint}{image}</label></div>'
 
 
 def _chart(spec: dict[str, Any], still: str) -> str:
@@ -53,8 +62,7 @@ def output_html(output: Any, address: Callable[[str], str] | None = None) -> str
             address(data["image/png"]) if address else f"data:image/png;base64,{data['image/png']}"
         )
         image = f'<img src="{source}" alt="{alt}">'
-        linked = f'<a href="{source}">{image}</a>' if address else image
-        figure = f'<div class="oos-figure">{linked}</div>'
+        figure = _figure(f'<a href="{source}">{image}</a>' if address else image)
         return _chart(data[CHART], figure) if CHART in data else figure
     if "text/html" in data:
         return str(data["text/html"])
@@ -95,6 +103,14 @@ def _code(cell: Any) -> str:
     return code + shown
 
 
+def _code_colours() -> str:
+    light, dark = (
+        HtmlFormatter(style=style).get_style_defs(".highlight")
+        for style in ("default", "github-dark")
+    )
+    return f"@media not {DARK} {{{light}}} @media {DARK} {{{dark}}}"
+
+
 def render(notebook: Any) -> str:
     cited = _citations()
     body = "".join(
@@ -110,7 +126,7 @@ def render(notebook: Any) -> str:
     title = re.search("<h1>(.*?)</h1>", body)
     return PAGE.format(
         title=title[1] if title else "Out of Sample",
-        style="".join([HtmlFormatter().get_style_defs(".highlight"), *sheets]),
+        style="".join([_code_colours(), *sheets]),
         body=body,
         script="".join(f"<script>{script}</script>" for script in needed),
     )
