@@ -20,6 +20,14 @@ def test_a_heat_map_has_each_ratio_in_its_place():
     assert [name.get_text() for name in ax.get_yticklabels()] == ["ARIMA", "Naive"]
 
 
+def test_the_names_of_many_narrow_columns_do_not_overlap():
+    ratios = pd.DataFrame(1.0, ["a", "b"], [f"A model called {k}" for k in range(15)])
+    figure = plots.ratios({"One": ratios, "Two": ratios}, "Title", "ratios", 2, numbers=False)
+    figure.draw_without_rendering()
+    boxes = [name.get_window_extent() for name in figure.axes[0].get_xticklabels()]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 15
+
+
 def test_a_histogram_of_probabilities_has_ten_bins():
     figure = plots.histograms({"arima": [0.05, 0.06, 0.95, np.nan]}, "Title", "PIT", uniform=True)
     assert [bar.get_height() for bar in figure.axes[0].patches] == [2, *[0] * 8, 1]
@@ -40,6 +48,11 @@ def test_a_posterior_is_marked_with_its_mean_and_its_90_per_cent_interval():
 def test_a_trace_shows_every_draw_of_every_chain():
     lines = plots.traces(DRAWS, "Title").axes[1].lines
     assert np.array_equal([line.get_ydata() for line in lines], DRAWS["level"])
+
+
+def test_a_short_run_fills_its_panel_beside_a_long_one():
+    figure = plots.traces(DRAWS | {"short": DRAWS["level"][:, :500]}, "Title")
+    assert [ax.get_xlim() for ax in figure.axes[1::2]] == [(0, 2000), (0, 500)]
 
 
 def test_chains_that_disagree_fill_different_ranks():

@@ -67,7 +67,9 @@ def ratios(data: Any, title: str, meaning: str, columns: int = 1, numbers: bool 
     frames = panels(data)
     rows = max(len(frame) for frame in frames.values())
     slanted = any(len(label(c)) * f.shape[1] * columns > 60 for f in frames.values() for c in f)
-    height = 0.55 + rows * (0.24 if numbers else 0.155) + 0.9 * slanted
+    crowded = any(frame.shape[1] * columns > 20 for frame in frames.values())
+    angle = slanted * (90 if crowded else 40)  # At a slant, the names of narrow columns overlap.
+    height = 0.55 + rows * (0.24 if numbers else 0.155) + slanted * (1.3 if crowded else 0.9)
     what = f"Coloured table of {meaning}: blue is below one and red above."
     figure, axes = canvas(title, what, frames, columns, height, sharey=True)
     for ax, frame in zip(axes, frames.values(), strict=True):
@@ -86,9 +88,9 @@ def ratios(data: Any, title: str, meaning: str, columns: int = 1, numbers: bool 
         ax.set(xlabel="", ylabel="")
         ax.grid(False)
         ax.tick_params("y", labelsize=9 if numbers else 8, labelrotation=0)
-        ax.tick_params("x", labelsize=9, labelrotation=40 * slanted)
+        ax.tick_params("x", labelsize=9, labelrotation=angle)
         for name in ax.get_xticklabels() if slanted else ():
-            name.set(horizontalalignment="right", rotation_mode="anchor")
+            name.set(ha="right", va="center" if crowded else "top", rotation_mode="anchor")
     image = axes[0].collections[0]
     key = figure.colorbar(
         image, ax=axes, location="bottom", shrink=0.6, aspect=40, pad=0.02, extend="both"

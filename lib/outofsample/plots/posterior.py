@@ -52,6 +52,8 @@ def traces(draws: Draws, title: str) -> Figure:
     for ax, name in zip(axes, names, strict=True):
         ax.set_title(name, fontsize=10)
         ax.tick_params(labelsize=9)
+    for ax, values in zip(axes[1::2], draws.values(), strict=True):
+        ax.set_xlim(0, np.shape(values)[1])  # ArviZ gives every trace the length of the longest.
     axes[-1].set_xlabel("Draw")
     return figure
 

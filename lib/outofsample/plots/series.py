@@ -145,7 +145,7 @@ def rolling_origin(origins: pd.PeriodIndex, horizon: int, title: str) -> Figure:
     ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     ax.grid(False)
     date_axis(ax)
-    return finish(figure, ylabel="Origin number")
+    return finish(figure, "Earlier training data is not drawn", "Origin number")
 
 
 def correlograms(
