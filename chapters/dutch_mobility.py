@@ -23,6 +23,7 @@ from math import ceil
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.stattools import acf
 
 from outofsample import plots
 from outofsample.backtest import backtest, under_both
@@ -457,7 +458,8 @@ page.say(
 by_month = y.groupby(y.index.strftime("%B")).mean()
 title = f"{by_month.idxmax()} is highest and {by_month.idxmin()} lowest"
 page.figure(plots.months(y, title, unit))
-title = f"Correlation is {y.autocorr(1):.2f} with last month and {y.autocorr(12):.2f} with last year"
+correlation = acf(y.dropna(), nlags=12)
+title = f"Correlation is {correlation[1]:.2f} with last month and {correlation[12]:.2f} with last year"
 page.figure(plots.correlograms({"The series": y}, title, partial=True))
 
 # %% [markdown] tags=["fold"]
@@ -562,8 +564,8 @@ page.claims("Table 3 (SD)", deviations.T.add_prefix("N="), folded=True)
 # Which forecasts move when the data after their origin is changed.
 
 # %% [markdown]
-# The [audit](../book/method.md) can only see what the code does, so it cannot catch an ARIMA order that was
-# chosen elsewhere and typed in.
+# The [audit](../book/method.md) can only see what the code does. So the published ARIMA passes, although its
+# order was chosen on the whole sample and typed in.
 
 # %%
 first = origins[:1]

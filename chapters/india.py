@@ -1012,6 +1012,9 @@ page.say(
 
 # %% [markdown]
 # ## The full record
+#
+# Each figure has [a tolerance of its own](../book/method.md#verdicts), which the file of claims lists, so the
+# same difference can earn different verdicts.
 
 # %% [markdown] tags=["fold"]
 # ### Our data beside the paper's
@@ -1271,8 +1274,8 @@ page.table(seed_table, "The ANNs' RMSE by seed, h quarters ahead", 2)
 
 # %% [markdown]
 # Each bar below covers the middle 90% of the starts at one origin. It shows the arbitrariness of training,
-# and is not a forecast interval. In the table after it, *Redrawn* is the middle 90% of the RMSEs from
-# redrawn starts.
+# and is not a forecast interval. The two figures have different scales. In the table after them, *Redrawn* is
+# the middle 90% of the RMSEs from redrawn starts.
 
 # %% tags=["hide-input"]
 starts = one_ahead.set_index("target").rename(columns={"forecast": "Best start"})
@@ -1309,7 +1312,7 @@ page.say(
     f"Among the networks' misses one quarter ahead, the largest is this: {largest_miss(networks)}.",
     optimiser == "rprop"
     and f"Of the {runs * len(ann_fits):,} starts in the ANNs' typical runs, "
-    f"{ann_fits.dropped.sum():,.0f} had to be dropped at the limit on steps.",
+    f"the number dropped at the limit on steps is {ann_fits.dropped.sum():,.0f}.",
 )
 
 # %% [markdown] tags=["fold"]
@@ -1435,7 +1438,7 @@ page.say(
 )
 
 # %% [markdown]
-# With a dozen forecasts, the tests at four quarters [reject too often](../book/method.md#error-rates). The
+# With so few forecasts, the tests at four quarters [reject too often](../book/method.md#error-rates). The
 # conclusions use a more cautious form of the test than this table does.
 #
 # The paper compares *mean* RMSEs of groups of models. To test such a mean, we split it into one share for

@@ -454,9 +454,11 @@ page.conclusions(
 
 # %% tags=["solution"]
 trial = {f"α = {a}": BetaSutte(a, beta) for a in (0.1, 0.5, 0.9)}
-page.say(f"The shares are {listing(f'{beta**h:.1%}' for h in (1, 2, 3))}.")
-page.table(
-    scores(backtest(y[first:], trial, [origin], horizon))[["rmse"]], "RMSE in the test"
+by_alpha = scores(backtest(y[first:], trial, [origin], horizon)).rmse
+page.table(by_alpha, "BetaSutte in the test, points")
+page.say(
+    f"The shares are {listing(f'{beta**h:.2%}' for h in (1, 2, 3))}. Since α acts only "
+    f"on that remainder, it moves the RMSE by {np.ptp(by_alpha):.2f} points."
 )
 
 # %% [markdown]
@@ -466,14 +468,15 @@ page.table(
 # %% tags=["solution"]
 trial = {f"β = {b}": BetaSutte(0.9, b) for b in (0.15, 0.5, 0.9, 1.0)}
 trial |= {"Walk with drift": RandomWalk(drift=True), "naive": RandomWalk()}
-page.table(
-    scores(backtest(y, trial, origins, horizon, window=window))[["rmse"]],
-    "RMSE over all windows",
-)
+by_beta = scores(backtest(y, trial, origins, horizon, window=window)).rmse
+page.table(by_beta, "The errors of all windows pooled, points")
+apart = abs(by_beta["β = 1.0"] / by_beta["Walk with drift"] - 1)
+page.say(f"At β = 1, BetaSutte's RMSE is {apart:.1%} from that of the walk with drift.")
 
 # %% [markdown] tags=["solution"]
-# With both weights at one, it is the last value plus the line's slope. The walk's drift is the slope from the
-# first month to the last instead, and that is the only difference.
+# With $\alpha$ at one as well, BetaSutte would forecast the last value plus the line's slope for each month
+# ahead. The walk's drift is the slope from the first month to the last instead, and that would be the only
+# difference.
 
 # %% [markdown]
 # **Hard.** Imagine one paper written on each window. How many would find BetaSutte significantly
@@ -499,6 +502,9 @@ page.say(
 # The paper's figures also differ among themselves. Its means of 4.728 for 40 training months and 2.813 for ten
 # test months imply an overall mean of 4.345, where Table 2 has 4.593. Its last training value is 4.87 in
 # section 3 and 2.87 in section 5.
+#
+# Below, CV is the standard deviation (SD) as a percentage of the mean. The autocorrelation is at one month, and
+# the slope is that of a straight line, in points a month.
 
 
 # %% tags=["hide-input"]
@@ -671,7 +677,7 @@ page.figure(plots.points(shown, title, "In-sample RMSE", "Out-of-sample RMSE"))
 compared = against(rolling, "naive").loc[y.name].drop("naive", level="model")
 shown = ratios_with_p(compared.loc[sorted({1, (horizon + 1) // 2, horizon})])
 page.table(across(shown), "RMSE over the naive forecast's (Diebold-Mariano p-value)")
-caption = "Intervals in the rolling windows; BetaSutte's is our addition"
+caption = "All windows pooled; BetaSutte's interval is our addition"
 page.table(scores(rolling).drop(columns="mape"), caption)
 forecasts = pd.concat([split, rolling, foreign])
 page.fits(forecasts)

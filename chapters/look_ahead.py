@@ -370,9 +370,8 @@ page.table(
 
 # %% tags=["solution"]
 def mended(y: pd.Series, origin: pd.Period) -> float:
-    return mine(
-        y[:origin], origin
-    )  # Cut the data first, and nothing after it can leak.
+    # Cut the data first, and nothing after the origin can leak.
+    return mine(y[:origin], origin)
 
 
 page.say("It passes." if check(mended).passed else "It still looks ahead.")
@@ -423,12 +422,9 @@ class Autoregression:
         )
 
 
-page.table(
-    scores(backtest(y, {"AR(1)": Autoregression()}, origins, 4), "horizon")[
-        ["rmse", "coverage"]
-    ],
-    "By horizon",
-)
+tested = backtest(y, {"AR(1)": Autoregression()}, origins, 4)
+by_horizon = scores(tested, "horizon")[["rmse", "coverage"]]
+page.table(by_horizon, "The autoregression, by quarters ahead")
 
 # %% tags=["remove-input"]
 caught = (~results.passed.astype(bool)).drop("Honest")

@@ -23,6 +23,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from statsmodels.tsa.stattools import acf
 
 from outofsample import plots
 from outofsample.backtest import backtest, under_both
@@ -762,7 +763,8 @@ if not page.withheld and lead_is_lost and far_finding.p_short >= 0.05:
 # %% tags=["solution"]
 listed = np.concatenate(list(thesis_lags["us_cpi"].values()))
 leaks = {f"h={h}": (listed + 1 < h).sum() for h in (1, 3, 6, 12)}
-page.table(pd.DataFrame(leaks, ["After the origin"]), f"Of {len(listed)} inputs")
+caption = f"Of the {len(listed)} inputs, how many look ahead"
+page.table(pd.DataFrame(leaks, ["After the origin"]), caption)
 
 # %% [markdown]
 # **Easy.** If inflation really were a random walk, the walk's error would grow like $\sqrt h$. Why? Does it?
@@ -776,7 +778,9 @@ page.table(pd.DataFrame(leaks, ["After the origin"]), f"Of {len(listed)} inputs"
 # %% tags=["solution"]
 walk = over_walk.rmse[main, :, "random_walk"]
 rule = walk[near] * np.sqrt(walk.index / near)
-page.table(pd.DataFrame({"RMSE": walk, "Square-root rule": rule}), label(main), 2)
+caption = f"The walk's error for {label(main)}, points"
+page.table(pd.DataFrame({"RMSE": walk, "Square-root rule": rule}), caption, 2)
+page.say(f"At h = {far} the RMSE is {(walk / rule)[far]:.2f} times what the rule says.")
 
 # %% [markdown]
 # **Medium.** Do the five indicators add anything? Use `run` to test a direct regression on inflation's own
@@ -790,7 +794,7 @@ gain = contest.xs((main, "ardl_ols_reselected"), level=["series", "model"])
 page.table(gain, "ARDL against a regression on inflation alone")
 page.say(
     f"ARDL has the lower error at {(gain.ratio < 1).sum()} of the {len(gain)} horizons. "
-    f"The gap, either way, is significant at {(gain.p < 0.05).sum()} of them."
+    f"The gap, either way, is significant at {(gain.p < 0.05).sum() or 'none'} of them."
 )
 
 # %% [markdown]
@@ -823,7 +827,7 @@ pulls = (slopes * centred.iloc[-1]).groupby(level=0).sum().rename(variable_names
 page.table(pulls.sort_values().rename("Points"), "Contributions to the forecast", 2)
 page.say(
     f"Added to the mean of {mean:.2f}, they give {mean + pulls.sum():.2f}, and the "
-    f"backtest has {worst.forecast:.2f}. The largest is “{pulls.abs().idxmax()}”. The "
+    f"backtest has {worst.forecast:.2f}. {pulls.abs().idxmax()} moved it most. The "
     "inputs move together, so this describes the equation and not causes in the economy."
 )
 
@@ -831,6 +835,8 @@ page.say(
 # ## The full record
 #
 # Everything else that the thesis reports, with our numbers beside it, and the checks behind the story.
+# Each figure has [a tolerance of its own](../book/method.md#verdicts), which the file of claims lists, so the
+# same difference can earn different verdicts.
 
 # %% [markdown] tags=["fold"]
 # ### Do we have the thesis's data?
@@ -850,7 +856,7 @@ shown = {
     f"{text}, {units.get(name, '% y/y')}": X[name][: test[-1]]
     for name, text in indicators.items()
 }
-title = "The five indicators, on very different scales"
+title = "The five indicators, on very different scales; the test is shaded"
 page.figure(plots.lines(shown, title, "", columns=2, height=1.4, shade=test))
 
 # %% [markdown]
@@ -903,7 +909,7 @@ our_lags = {s: significant_lags(train[s], X.loc[train.index], all_lags) for s in
 changes = {f"Change in {label(s)} inflation": train[s].diff() for s in Y}
 title = (
     f"The change in {label(main)} inflation has a correlation of "
-    f"{train[main].diff().autocorr(12):.2f} at lag 12"
+    f"{acf(train[main].diff().dropna(), nlags=12)[12]:.2f} at lag 12"
 )
 page.figure(plots.correlograms(changes, title, partial=True))
 
@@ -913,9 +919,9 @@ for (s, search), criterion in product(zip(Y, searches, strict=True), ("aic", "bi
     choices[s, criterion.upper()] = {
         "Thesis": thesis_order,
         "Our search": values.idxmin(),
-        "Thesis's is higher by": values[thesis_order] - values.min(),
+        "Gap in the criterion": values[thesis_order] - values.min(),
     }
-caption = f"The best of {len(candidates)} orders. We use the thesis's"
+caption = f"The thesis's orders, which we use, and the best of {len(candidates)}"
 page.table(pd.DataFrame(choices).T, caption, 1)
 
 lag_lists = {
@@ -926,7 +932,7 @@ lag_lists = {
     for s in Y
     for who, lags in (("Thesis", thesis_lags), ("Our selection", our_lags))
 }
-page.table(pd.DataFrame(lag_lists), "The lags. We use the thesis's")
+page.table(pd.DataFrame(lag_lists), "The thesis's lags, which we use, and ours")
 
 # %% [markdown] tags=["fold"]
 # ### Tables 5.4 and 5.5 as pictures
@@ -1170,7 +1176,7 @@ for s, h in product(Y, sorted({near, far})):
 every_path = pd.concat(paths, axis=1)
 title = (
     f"Of {every_path.shape[1]} paths, {(every_path.min() < -1).sum()} fall below the dotted 5% band "
-    f"and {(every_path.max() > 1).sum()} rise above it"
+    f"and {(every_path.max() > 1).sum() or 'none'} rise above it"
 )
 unit = "Statistic / critical value"
 page.figure(plots.lines(paths, title, unit, columns=2, sharey=True, levels=[-1, 1]))
