@@ -43,8 +43,8 @@ def _chart(spec: dict[str, Any], still: str) -> str:
     title = escape(" ".join(spec["title"]["text"]))
     return (
         f'<div class="oos-chart tex2jax_ignore mathjax_ignore"><p class="oos-caption">{title}</p>'
-        f'<div class="oos-live"></div>{still}<script type="application/json">{numbers}</script>'
-        "</div>"
+        f'<div class="oos-live"></div><div class="oos-figure">{still}</div>'
+        f'<script type="application/json">{numbers}</script></div>'
     )
 
 
@@ -62,8 +62,8 @@ def output_html(output: Any, address: Callable[[str], str] | None = None) -> str
             address(data["image/png"]) if address else f"data:image/png;base64,{data['image/png']}"
         )
         image = f'<img src="{source}" alt="{alt}">'
-        figure = _figure(f'<a href="{source}">{image}</a>' if address else image)
-        return _chart(data[CHART], figure) if CHART in data else figure
+        linked = f'<a href="{source}">{image}</a>' if address else image
+        return _chart(data[CHART], linked) if CHART in data else _figure(linked)
     if "text/html" in data:
         return str(data["text/html"])
     text = data.get("text/plain", "")
