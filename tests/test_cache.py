@@ -6,6 +6,7 @@ import subprocess
 import sys
 import textwrap
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -345,6 +346,18 @@ def test_the_entries_used_longest_ago_make_room(monkeypatch):
     with reuse():
         cached(np.zeros)(3)
     assert [store.load(key) is store.MISSING for key in "abc"] == [False, True, False]
+
+
+def test_many_small_results_stay_within_the_limit_without_a_count_after_each(monkeypatch):
+    monkeypatch.setenv("OUTOFSAMPLE_CACHE_MB", "1")
+    store.save("old", bytes(900_000))
+    with reuse(), mock.patch.object(store.os, "scandir", wraps=os.scandir) as scandir:
+        for size in range(200, 300):  # Five of these fill a hundredth of the limit.
+            cached(np.zeros)(size)
+            files = (store.folder() / name for name in os.listdir(store.folder()))
+            assert sum(file.stat().st_size for file in files) <= 10**6
+    assert 15 < scandir.call_args_list.count(mock.call(store.folder())) < 30
+    assert len(entries()) == 100
 
 
 def test_it_goes_on_without_a_folder_to_write_in(tmp_path):

@@ -13,6 +13,7 @@ from outofsample.places import cache_folder
 
 LIMIT_MB = 1000
 MISSING: Any = object()
+_uncounted: dict[Path, int] = {}  # bytes that this process has written since it counted a folder
 
 
 def folder() -> Path:
@@ -52,22 +53,31 @@ def save(key: str, result: Any) -> None:
     with suppress(OSError, pickle.PicklingError, AttributeError, TypeError):
         content = pickle.dumps(result, protocol=5)
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        partial.write_bytes(_seal(key, content) + content)
+        size = partial.write_bytes(_seal(key, content) + content)
         partial.replace(folder() / f"{key}.entry")
+        if folder() in _uncounted:
+            _uncounted[folder()] += size
     with suppress(OSError):
         partial.unlink(missing_ok=True)
 
 
 def trim() -> None:
-    """Delete the files that were used longest ago, until the rest are within the limit."""
-    files = []
+    """Delete the files that were used longest ago, until the rest are within the limit.
+
+    Counting thousands of files is slow. So it frees a hundredth of the limit more, and does
+    nothing until this process has filled that.
+    """
+    spare = limit() // 100
+    if _uncounted.get(folder(), spare) < spare:
+        return
+    _uncounted[folder()], files = 0, []
     with suppress(OSError), os.scandir(folder()) as entries:
         for entry in entries:
             if entry.name.endswith((".entry", ".partial")):
                 with suppress(OSError):  # Another run may be trimming too.
                     facts = entry.stat()
                     files.append((facts.st_mtime_ns, facts.st_size, entry.path))
-    excess = sum(size for _, size, _ in files) - limit()
+    excess = sum(size for _, size, _ in files) + spare - limit()
     for _, size, path in sorted(files):
         if excess <= 0:
             break
