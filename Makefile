@@ -37,4 +37,5 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import platform as p, sys; sys.exit((p.system(), p.machine()) == ("Darwin", "x86_64") and "JAX has no wheel for Intel Macs. On Apple silicon, use an arm64 Python: make PYTHON=/opt/homebrew/bin/python3")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m compileall -q lib
 	touch $@

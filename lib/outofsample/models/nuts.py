@@ -9,7 +9,9 @@ term, if tau is sampled too), so a step of the sampler costs O(n). The local lev
 This is the only module of the library that imports numpyro. ArviZ's plots are in `plots.posterior`.
 """
 
+import os
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,7 +25,7 @@ with warnings.catch_warnings(action="ignore"):  # In a notebook, it asks for pro
     import numpyro.distributions as dist
     from numpyro.infer import MCMC, NUTS
 
-from outofsample.models.compiled import share_cores
+from outofsample.imports import load_arviz
 
 PADDING = 320  # Samples are padded to a multiple of this, so that they share one compilation.
 MAX_R_HAT, MIN_ESS = 1.01, 1000
@@ -46,10 +48,8 @@ class Posterior(NamedTuple):
 
     def diagnostics(self) -> pd.DataFrame:
         """ArviZ's rank-normalised R-hat, bulk and tail ESS, and the equal-tailed 90% interval."""
+        arviz = load_arviz()
         with warnings.catch_warnings(action="ignore"):
-            import arviz
-
-            arviz.Numba.disable_numba()  # It would compile in every run.
             rows = {
                 name: {
                     "mean": draws.mean(),
@@ -119,11 +119,15 @@ def sample(
         padded(prior_sd * vectors.T @ X) if tau is None else None,
     )
 
-    def run(number: int) -> tuple[Any, Any]:
-        with jax.enable_x64(True):
-            key = jax.random.split(jax.random.PRNGKey(sampler.seed), sampler.chains)[number]
-            return jax.device_get(_chain(sampler.draws, sampler.warmup, key, data))
+    with jax.enable_x64(True):
+        keys = list(jax.random.split(jax.random.PRNGKey(sampler.seed), sampler.chains))
+        program = _chain.lower(sampler.draws, sampler.warmup, keys[0], data).compile()
 
-    chains = share_cores(run, range(sampler.chains))
+    def run(key: Any) -> tuple[Any, Any]:
+        with jax.enable_x64(True):
+            return jax.device_get(program(key, data))
+
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        chains = list(threads.map(run, keys))
     draws = {name: np.stack([chain[0][name] for chain in chains]) for name in chains[0][0]}
     return Posterior(draws, sum(int(chain[1]) for chain in chains))

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from outofsample.imports import load_arviz
 from outofsample.labels import BLUE, CYCLE, INK, ORANGE
 from outofsample.plots.canvas import canvas, finish
 
@@ -21,12 +22,8 @@ Draws = Mapping[str, Any]
 
 @contextmanager
 def _arviz() -> Iterator[Any]:
-    """ArviZ, without its notice about the coming version."""
     with warnings.catch_warnings(action="ignore"):
-        import arviz
-
-        arviz.Numba.disable_numba()  # It would compile for seconds in every run, to save less.
-        yield arviz
+        yield load_arviz()
 
 
 def _arrays(draws: Draws) -> dict[str, np.ndarray]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from outofsample import __version__
 from outofsample.errors import DataUnavailable, OutOfSampleError
-from outofsample.publish.imports import load_notebook_tools
+from outofsample.imports import load_notebook_tools
 
 
 def _build(options: argparse.Namespace) -> None:

@@ -11,6 +11,12 @@ from jupyter_client.manager import AsyncKernelManager
 from outofsample.places import cache_folder
 from outofsample.processes import OBJECTS_PER_COLLECTION, SMALL_ARRAYS, kill_with_children
 
+# What a kernel runs before the chapter. It leaves no name behind.
+FIRST = (
+    f"__import__('gc').set_threshold({OBJECTS_PER_COLLECTION}); "
+    "__import__('outofsample.imports').imports.load_jsonschema()"
+)
+
 
 class Kernels:
     """The kernels of one command. The reader's own environment variables override `defaults`."""
@@ -50,10 +56,9 @@ class Kernels:
 
             async def start_kernel(self, **settings: Any) -> None:  # type: ignore[override]
                 quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-                first = f"__import__('gc').set_threshold({OBJECTS_PER_COLLECTION})"
                 options = [
                     *settings.pop("extra_arguments", ()),
-                    f"--IPKernelApp.code_to_run={first}",
+                    f"--IPKernelApp.code_to_run={FIRST}",
                 ]
                 await super().start_kernel(
                     **settings, extra_arguments=options, env=environment, **quiet

@@ -133,7 +133,7 @@ def make_site(results: Path, chapters: list[str], site: Path, repository: str = 
     _write(site / "_extra" / ".nojekyll", "")
     start = (
         f"from outofsample.processes import start_worker; start_worker({os.getpid()}); "
-        "from outofsample.publish.imports import load_notebook_tools; load_notebook_tools(); "
+        "from outofsample.imports import load_notebook_tools; load_notebook_tools(); "
         "from jupyter_book.cli.main import main; main()"
     )
     done = subprocess.run(

@@ -1,0 +1,28 @@
+"""What is left out to start quickly stays available."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from outofsample.imports import without
+
+
+def test_a_package_is_hidden_only_inside_the_block():
+    with without("json", "absent_package"), pytest.raises(ImportError):
+        __import__("json")
+    assert sys.modules["json"] is json
+    assert "absent_package" not in sys.modules
+
+
+def test_the_commands_start_without_pandas_and_the_readers_load_on_first_use():
+    source = (
+        "import sys; from outofsample.imports import load_notebook_tools; load_notebook_tools()\n"
+        "import outofsample.publish.build, outofsample.data as data\n"
+        "assert 'pandas' not in sys.modules\n"
+        "assert data.reader.Table is data.Table\n"
+        "assert [getattr(data, name).__name__ for name in data.__all__] == data.__all__\n"
+        "assert not hasattr(data, 'absent')"
+    )
+    subprocess.run([sys.executable, "-c", source], check=True)
