@@ -50,13 +50,18 @@ def _quantile(ordered: np.ndarray, probability: float) -> np.ndarray:
     return np.where(np.isnan(ordered[:, -1]), np.nan, low + part * (high - low))
 
 
+def in_order(draws: np.ndarray) -> np.ndarray:
+    """`draws` with each row sorted. Many come so, and looking is far quicker than sorting."""
+    return draws if (draws[:, :-1] <= draws[:, 1:]).all() else np.sort(draws, axis=1)
+
+
 def sorted_interval(ordered: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The central 90% of each row of sorted draws."""
     return _quantile(ordered, 0.5 - LEVEL / 2), _quantile(ordered, 0.5 + LEVEL / 2)
 
 
 def sample(draws: np.ndarray, actual: np.ndarray) -> Summary:
-    ordered, n = np.sort(draws, axis=1), draws.shape[1]
+    ordered, n = in_order(draws), draws.shape[1]
     errors = ordered - actual[:, None]
     crps = np.abs(errors).mean(axis=1) - ordered @ (2 * np.arange(n) - n + 1.0) / n**2
     lower, upper = sorted_interval(ordered)

@@ -23,7 +23,9 @@ def confidence_set(losses: pd.DataFrame, horizon: int | None = None, seed: int =
     """
     rows, horizon = _sample(losses, horizon)
     # Models with the same losses have a difference without variance, and are entered once.
-    twin = {m: next(o for o in rows if np.allclose(rows[m], rows[o], 1e-9, 0)) for m in rows}
+    values = rows.to_numpy(dtype=float).T
+    alike = np.isclose(values[:, None], values, 1e-9, 0).all(axis=2)
+    twin = dict(zip(rows, rows.columns[alike.argmax(axis=1)], strict=True))
     distinct = rows[list(dict.fromkeys(twin.values()))]
     p = pd.Series(1.0, distinct.columns)
     if len(p) > 1 and _cosines(len(rows), horizon) > 0:

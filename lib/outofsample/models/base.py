@@ -65,6 +65,14 @@ class History:
             raise InputError("This model needs covariates. Pass them to the backtest as X.")
         return self.X
 
+    def column(self, name: str) -> np.ndarray:
+        """One covariate's values."""
+        X = self.covariates
+        table = X.to_numpy()  # Where all are numbers, this is far quicker than making a Series.
+        if table.dtype == float:
+            return table[:, X.columns.get_loc(name)]
+        return X[name].to_numpy(dtype=float)
+
     @property
     def whole_sample(self) -> History:
         """All the data, the future included. Only `look_ahead="data"` provides it."""

@@ -29,6 +29,19 @@ def _posterior(
     return posterior, posterior.converged()
 
 
+@lru_cache(maxsize=16)
+def _thinned(sigmas: bytes) -> np.ndarray:
+    """The positions of draws at evenly spaced quantiles of sigma. Every origin asks for them."""
+    order = np.argsort(np.frombuffer(sigmas))
+    return order[((np.arange(THINNED) + 0.5) / THINNED * len(order)).astype(int)]
+
+
+@lru_cache(maxsize=1)
+def _eigen(matrix: bytes, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """A model whose states stay where training left them has one matrix at every origin."""
+    return np.linalg.eigh(np.frombuffer(matrix).reshape(size, size))
+
+
 class BayesFit(NamedTuple):
     posterior: Posterior
     converged: bool
@@ -56,7 +69,8 @@ class _Joint(NamedTuple):
         times, seen = np.arange(1, len(y) + 1), np.isfinite(y)
         walk = systems[0].C0[0] + systems[0].W[0] * np.minimum.outer(times, times)
         vectors, noise = np.zeros((len(y), seen.sum())), np.array([s.V for s in systems])
-        eigenvalues, vectors[seen] = np.linalg.eigh((X @ X.T * walk)[np.ix_(seen, seen)])
+        covariance = X[seen] @ X[seen].T * walk[np.ix_(seen, seen)]
+        eigenvalues, vectors[seen] = _eigen(covariance.tobytes(), len(covariance))
         precisions = 1 / (eigenvalues.clip(0)[:, None] + noise)
         weights = vectors @ (precisions * (np.nan_to_num(y) @ vectors)[:, None])
         return cls(X, walk, noise, vectors, precisions, weights)
@@ -122,12 +136,12 @@ class BayesianDlm:
     def _systems(self, X: np.ndarray, fit: BayesFit) -> list[StateSpace]:
         """The state-space model at each of a spread of posterior draws."""
         draws, size = fit.posterior.draws, X.shape[1]
-        order = np.argsort(draws["sigma"].ravel())
-        picks = order[((np.arange(THINNED) + 0.5) / THINNED * len(order)).astype(int)]
+        picks = _thinned(np.asarray(draws["sigma"], dtype=float).tobytes())
         taus = draws["tau"].ravel()[picks] if self.tau is None else np.full(THINNED, self.tau)
-        ones = np.ones(size)
+        G, ones = np.eye(size), np.ones(size)
+        prior = 0 * ones, self._prior_sd**2 * ones
         return [
-            StateSpace(X, np.eye(size), sigma**2, tau**2 * ones, 0 * ones, self._prior_sd**2 * ones)
+            StateSpace(X, G, sigma**2, tau**2 * ones, *prior)
             for sigma, tau in zip(draws["sigma"].ravel()[picks], taus, strict=True)
         ]
 

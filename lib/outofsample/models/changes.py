@@ -6,6 +6,7 @@ import numpy as np
 
 from outofsample.errors import InputError
 from outofsample.models.base import Forecast, History, require
+from outofsample.models.compiled import compiled_as_written
 from outofsample.models.gaps import bridged
 from outofsample.models.regression import Learned, Learner
 from outofsample.periods import per_year
@@ -14,17 +15,30 @@ SEASON_YEARS = 5  # over which the usual season is averaged
 LEAST_ROWS = 24
 
 
+@compiled_as_written
+def _season(index: np.ndarray, origin: int, year: int, h: int) -> float:
+    """By how much the `h` months after `origin` outran their year's pace, in earlier years."""
+    total, years = 0.0, min(SEASON_YEARS, origin // year)
+    for back in range(1, years + 1):
+        start = origin - back * year
+        annual = index[start + year] - index[start]
+        total += index[start + h] - index[start] - h * annual / year
+    return total / years
+
+
+@compiled_as_written
 def _design(index: np.ndarray, origins: np.ndarray, year: int, h: int) -> np.ndarray:
     """The predictors at horizon `h`, one row for each of `origins`. The last column is the pace."""
-    last_year = index[origins[:, None] + np.arange(-year, 1)]
-    pace = (last_year[:, -1:] - last_year[:, :1]) / year
-    columns = [np.diff(last_year) - pace]
-    if h < year:  # A whole year has no season.
-        starts = origins[:, None] - year * np.arange(1, SEASON_YEARS + 1)
-        known, starts = starts >= 0, starts.clip(0)
-        rises, annual = index[starts + h] - index[starts], index[starts + year] - index[starts]
-        columns.append((rises - h * annual / year).mean(axis=1, where=known, keepdims=True))
-    return np.hstack([*columns, pace])
+    seasonal = h < year  # A whole year has no season.
+    design = np.empty((len(origins), year + seasonal + 1))
+    for row, origin in enumerate(origins):
+        first = origin - year
+        design[row, -1] = pace = (index[origin] - index[first]) / year
+        for k in range(year):
+            design[row, k] = index[first + k + 1] - index[first + k] - pace
+        if seasonal:
+            design[row, year] = _season(index, origin, year, h)
+    return design
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ class OnChanges:
 
     def _index(self, history: History) -> tuple[np.ndarray, np.ndarray]:
         """The index from its first value, with gaps bridged or held, and where it had a value."""
-        values = history.covariates[self.column].to_numpy(dtype=float)
+        values = history.column(self.column)
         require(values, per_year(history.y) + 1)
         index, behind = bridged(values)
         held = np.append(index, [index[-1]] * behind) if behind else index

@@ -139,11 +139,13 @@ class Consensus(SelfAdapting):
             raise InputError("the weights of Consensus are for monthly data")
         require(history.values, 2 * YEAR + 1)
         if X is not None and "log_index" in X:
-            index, behind = bridged(X.log_index.to_numpy(dtype=float))
+            index, behind = bridged(history.column("log_index"))
         else:
             rates = history.y.loc[: history.y.last_valid_index()]
             index, behind = _implied_index(rates), len(history.y) - len(rates)
-        world = X.world.to_numpy()[: len(X) - behind] if X is not None and "world" in X else None
+        world = None
+        if X is not None and "world" in X:
+            world = history.column("world")[: len(X) - behind]
         found = signals(np.diff(index), world)
         # If the latest months are blank, forecast from the last that is not, and further.
         h = np.arange(1, history.steps + behind + 1)

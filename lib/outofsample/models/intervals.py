@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outofsample.distribution import LEVEL, quantiles, sorted_interval
+from outofsample.distribution import LEVEL, in_order, quantiles, sorted_interval
 from outofsample.errors import InputError
 from outofsample.models.adapters import as_model
 from outofsample.models.base import Forecast, History, Model
@@ -74,7 +74,7 @@ class Record:
 
 def _draws(made: Forecast) -> np.ndarray:
     if made.draws is not None:
-        return np.sort(made.draws, axis=1)
+        return in_order(made.draws)
     if made.sd is None:
         raise InputError("Adaptive needs a model with a predictive distribution")
     return quantiles(made, PROBABILITIES.tolist())

@@ -26,7 +26,7 @@ SECTIONS = {
 }
 INNER = {
     *("arma_likelihood", "boosted_trees", "comparable", "compiled", "gradients", "light"),
-    *("market_terms", "toeplitz", "__init__"),
+    *("gaps", "market_terms", "toeplitz", "__init__"),
 }
 
 
