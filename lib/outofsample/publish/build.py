@@ -116,16 +116,16 @@ def _latest(job: Job, out: Path, force: bool, kernels: Kernels) -> Path:
 def _all_latest(jobs: list[Job], out: Path, force: bool) -> dict[str, Path]:
     """Each chapter's notebook. A chapter spends much of its time on one core, so two run at once.
 
-    The long ones stand late in the book, and start first. A failure or an interrupt stops all.
+    The long ones start first: those that read data files, from the end of the book backwards.
+    A failure or an interrupt stops all.
     """
     # Where the chapters alone keep every core busy, workers would only add their own start-up.
     busy = default_jobs() <= LANES and sum(_will_execute(j, out, force) for j in jobs) > 3 * LANES
     kernels = Kernels({"OUTOFSAMPLE_JOBS": "1"} if busy else {})
+    queue = sorted(jobs, key=lambda job: bool(sources_of(job.chapter, {})))[::-1]
     with ThreadPoolExecutor(min(LANES, default_jobs())) as lanes:
         try:
-            runs = {
-                job.chapter: lanes.submit(_latest, job, out, force, kernels) for job in jobs[::-1]
-            }
+            runs = {job.chapter: lanes.submit(_latest, job, out, force, kernels) for job in queue}
             running = set(runs.values())
             while running:  # On Windows, Ctrl-C cannot end a wait that has no time-out.
                 finished, running = wait(running, timeout=0.2)
