@@ -996,6 +996,7 @@ page.figure(
 # coverage](../book/method.md) judge the predictive distribution, which the forest, XGBoost and the MLP do
 # not have. Algorithm 1's is that of the level, as in the paper, and leaves out the observation noise. For
 # the euro area, ARIMA's order is chosen by AIC among the paper's orders with one difference.
+# A model leaves the set when it is *reliably* worse, so an erratic one can outlast a better, steadier one.
 
 # %% tags=["hide-input"]
 for race, table in races.items():

@@ -269,7 +269,9 @@ page.table(ranks.sort_values("First half"), f"Rank by RMSE, {ahead(1)}", 0)
 losses = errors_by_model(first) ** 2
 if large_enough(losses):
     p = confidence_set(losses, seed=seed).sort_values(ascending=False)
-    page.say(f"{ahead(1)}, the 90% set holds {listing(p.index[p > 0.1])}.")
+    page.say(
+        f"{ahead(1)}, the 90% set holds {(p > 0.1).sum()} of the {len(p)} models: {listing(p.index[p > 0.1])}."
+    )
 else:
     page.say(
         f"The test has {len(losses)} origins, and a 90% set needs {origins_needed()}. So it cannot say."

@@ -185,7 +185,7 @@ def test_a_page_says_what_caught_a_leak_and_what_it_could_not_judge(monkeypatch)
         "fussy": audit(lambda y: y[T + 1], Y, T, "cut"),
     }
     page.Page("look_ahead").audit({"strict": pd.concat(found).droplevel("model")}, T)
-    assert "moved by 19 (cut)" in shown[0]
+    assert "moved by 19 (data cut off)" in shown[0]
     assert "with the later data raised and cut off." in shown[1]
     assert "failed</strong> for length" in shown[2]
     assert "could not judge</strong> fussy" in shown[3]
