@@ -24,6 +24,7 @@ FIRST_RELEASE = {
     *("look_ahead", "dutch_mobility", "indonesia", "us_ardl"),
     *("euro_area", "india", "tournament", "your_series"),
 }
+LECTURES = ("arima", "kalman", "bayes", "learning", "networks")
 
 
 def command(what: str, book: Path, *arguments: str | Path) -> float:
@@ -74,6 +75,12 @@ def first_release(book: Path) -> None:
     command("The first release's eight chapters, empty cache", book, "build")
 
 
+def lectures(folder: Path) -> None:
+    for chapter in LECTURES:
+        init(folder / chapter)
+        command(f"{chapter} alone, with an empty cache", folder / chapter, "run", chapter)
+
+
 def main(book: Path) -> None:
     init(book)
     command("The build, with an empty cache", book, "build")
@@ -90,6 +97,6 @@ def main(book: Path) -> None:
 
 if __name__ == "__main__":
     print(machine())
-    for benchmark in (main, first_release):
+    for benchmark in (main, first_release, lectures):
         with tempfile.TemporaryDirectory() as folder:
             benchmark(Path(folder))
