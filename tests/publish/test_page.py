@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from outofsample.errors import InputError
+from outofsample.page import outputs
 from outofsample.page import page as module
 
 PAPER = {
@@ -82,3 +83,10 @@ def test_a_false_paragraph_is_left_out(page, shown):
     page.say("One.", np.False_, "", "Two.")
     page.say(False)
     assert shown == ["One.\n\nTwo."]
+
+
+def test_a_column_with_one_long_cell_is_text_throughout():
+    frame = pd.DataFrame({"audit": ["passed", "moved by 1.95 (data raised)"], "rmse": [1.0, 2.0]})
+    markup = outputs.table(frame, "A table", 1)
+    assert '<td class="oos-words">passed</td><td>1.0</td>' in markup
+    assert '<td class="oos-words">moved by 1.95 (data raised)</td><td>2.0</td>' in markup

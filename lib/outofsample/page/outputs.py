@@ -7,6 +7,7 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,11 @@ def _column(name: Any, values: pd.Series, style: str) -> list[str]:
     return [re.sub(r"^(0\.0*)0$", r"<\g<1>1", cell) for cell in cells]
 
 
+def _opening(column: pd.Series) -> str:
+    """The tag of a column's cells. One long cell makes the whole column text, set to the left."""
+    return '<td class="oos-words">' if any(len(cell) >= 24 for cell in column) else "<td>"
+
+
 def table(
     frame: pd.DataFrame,
     caption: str,
@@ -83,7 +89,8 @@ def table(
     cells.index.names = [None] * cells.index.nlevels
     with pd.option_context("display.max_colwidth", None):
         markup = cells.to_html(border=0, justify="right").replace(' class="dataframe"', "")
-    markup = re.sub(r"<td>([^<]{24,})</td>", r'<td class="oos-words">\1</td>', markup)
+    opening = cycle(_opening(column) for _, column in cells.items())
+    markup = re.sub("<td>", lambda _: next(opening), markup)
     markup = re.sub(r">\s+<", "><", markup)
     body = f'<div class="oos-scroll" tabindex="0">{markup}</div>'
     if notes:
