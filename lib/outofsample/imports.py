@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import current_thread, main_thread
 from types import ModuleType
 
 
@@ -36,9 +37,11 @@ def load_notebook_tools() -> None:
 def load_arviz() -> ModuleType:
     """ArviZ, without its notice about the coming version.
 
-    With numba it would compile for seconds in every run, to save less.
+    With numba it would compile for seconds in every run, to save less. But a task in one of a
+    Dask worker's threads must not hide numba from the others.
     """
-    with warnings.catch_warnings(action="ignore"), without("numba"):
+    may_hide = "arviz" not in sys.modules and current_thread() is main_thread()
+    with warnings.catch_warnings(action="ignore"), without(*["numba"] if may_hide else []):
         import arviz
 
     arviz.Numba.disable_numba()

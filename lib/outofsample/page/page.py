@@ -190,10 +190,8 @@ class Page:
 
         def outcome(row: pd.Series) -> str:
             if row.moved > 0:
-                way = row.get("caught_by")
-                return f"moved by {row.moved:.3g}" + (
-                    f" (data {WAYS.get(way, way)})" if way else ""
-                )
+                way = WAYS.get(row.get("caught_by", ""))
+                return f"moved by {row.moved:.3g}" + (f" (data {way})" if way else "")
             return row.get("verdict", "passed" if row.moved == 0 else "no forecast")
 
         table = pd.DataFrame(
