@@ -1,23 +1,20 @@
 """The gradients of a small network at many starts side by side, in compiled code.
 
-Weights have one row a weight and one column a start, so that a processor works on many starts in
-one instruction. The rows follow keras's order, but for an LSTM's bias, which comes straight after
+Weights have one row a weight and one column for each of WIDTH starts, so that a row is one number
+of `lanes`. The rows follow keras's order, but for an LSTM's bias, which comes straight after
 its kernel. Inputs end in a column of ones for that bias. All is in single precision, as in keras.
 """
 
 from collections.abc import Sequence
-from math import factorial
+from typing import Any
 
 import numpy as np
 
 from outofsample.models.compiled import compiled
+from outofsample.models.lanes import WIDTH, lanes, logistic
 
-STARTS = 64  # Side by side. Fewer leave the processor idle, and more do not fit its cache.
 ADMIT, KEEP, NEWS, SHOW = range(4)  # An LSTM's gates, in keras's order.
 MEMORY, SQUASHED, HIDDEN = range(3)
-ONE = np.float32(1)
-LOG2_E = np.float32(np.log2(np.e))
-POWER_SERIES = tuple(np.float32(np.log(2) ** k / factorial(k)) for k in range(6, -1, -1))
 
 
 def side_by_side(parts: Sequence[np.ndarray]) -> np.ndarray:
@@ -39,134 +36,126 @@ def problem(rows: np.ndarray, steps: int = 1) -> tuple[np.ndarray, np.ndarray]:
 
 
 @compiled
-def _squash(sums: np.ndarray) -> None:
-    """The logistic function, in place and in arithmetic that a loop can do on many sums at once."""
-    for k in range(len(sums)):
-        exponent = -LOG2_E * min(max(sums[k], np.float32(-40)), np.float32(40))
-        whole, power = np.rint(exponent), np.float32(0)
-        for term in POWER_SERIES:
-            power = power * (exponent - whole) + term
-        two_to_whole = np.int32((np.int32(whole) + 127) << 23).view(np.float32)
-        sums[k] = ONE / (ONE + power * two_to_whole)
+def _weighted(X: np.ndarray, row: int, kernel: np.ndarray, unit: int) -> Any:
+    """The sum that a `row` of inputs sends to one `unit`."""
+    total = X[row, 0] * kernel[0, unit]
+    for i in range(1, X.shape[1]):
+        total += X[row, i] * kernel[i, unit]
+    return total
 
 
 @compiled
-def _output(
-    hidden: np.ndarray, target: float, weights: np.ndarray, slopes: np.ndarray, errors: np.ndarray
-) -> None:
-    """Set one row's `errors`, and add to the `slopes` of the output's weights, which come last."""
-    nodes, starts = hidden.shape
-    bias = len(weights) - 1
-    for s in range(starts):
-        errors[s] = weights[bias, s] - target
-    for j in range(nodes):
-        for s in range(starts):
-            errors[s] += weights[bias - nodes + j, s] * hidden[j, s]
-    for j in range(nodes):
-        for s in range(starts):
-            slopes[bias - nodes + j, s] += errors[s] * hidden[j, s]
-    for s in range(starts):
-        slopes[bias, s] += errors[s]
+def _by_kernel(X: np.ndarray, by_sums: np.ndarray, slopes: np.ndarray) -> None:
+    """Set the inputs' `slopes` from the derivatives at the sums, which have one row a unit."""
+    for unit in range(len(by_sums)):
+        for i in range(X.shape[1]):
+            total = X[0, i] * by_sums[unit, 0]
+            for row in range(1, len(X)):
+                total += X[row, i] * by_sums[unit, row]
+            slopes[i, unit] = total
 
 
 @compiled
-def dense_gradient(
-    X: np.ndarray, y: np.ndarray, nodes: int, weights: np.ndarray, slopes: np.ndarray
-) -> None:
-    """Set `slopes` to the gradient of half the sum of squared errors."""
-    inputs, starts = X.shape[1], weights.shape[1]
-    outward, errors = inputs * nodes, np.empty(starts, np.float32)
-    sums = np.dot(X, weights[:outward].reshape(inputs, nodes * starts))
-    _squash(sums.ravel())
-    slopes[outward:] = 0
-    by_row = sums.reshape(len(y), nodes, starts)
+def _output(hidden: np.ndarray, target: float, weights: np.ndarray, slopes: np.ndarray) -> Any:
+    """One row's error. It adds to the `slopes` of the output's `weights`, which end in a bias."""
+    nodes = len(hidden)
+    error = weights[nodes] - target
+    for j in range(nodes):
+        error += weights[j] * hidden[j]
+    for j in range(nodes):
+        slopes[j] += error * hidden[j]
+    slopes[nodes] += error
+    return error
+
+
+@compiled
+def dense_gradient(X: np.ndarray, y: np.ndarray, nodes: int, weights: np.ndarray) -> np.ndarray:
+    """The gradient of half the sum of squared errors, at WIDTH starts."""
+    weights, slopes = weights.copy(), np.zeros_like(weights)  # numba's own arrays are aligned.
+    inputs, end = X.shape[1], X.shape[1] * nodes
+    kernel = lanes(weights[:end].reshape(inputs, nodes, WIDTH))
+    by_kernel = lanes(slopes[:end].reshape(inputs, nodes, WIDTH))
+    outward, by_outward = lanes(weights[end:]), lanes(slopes[end:])
+    hidden = lanes(np.empty((nodes, WIDTH), np.float32))
+    by_sums = lanes(np.empty((nodes, len(X), WIDTH), np.float32))
     for t in range(len(y)):
-        hidden = by_row[t]
-        _output(hidden, y[t], weights, slopes, errors)
         for j in range(nodes):
-            for s in range(starts):
-                hidden[j, s] *= (ONE - hidden[j, s]) * errors[s] * weights[outward + j, s]
-    np.dot(X.T, sums, slopes[:outward].reshape(inputs, nodes * starts))
+            hidden[j] = logistic(_weighted(X, t, kernel, j))
+        error = _output(hidden, y[t], outward, by_outward)
+        for j in range(nodes):
+            by_sums[j, t] = hidden[j] * (1 - hidden[j]) * error * outward[j]
+    _by_kernel(X, by_sums, by_kernel)
+    return slopes
 
 
 @compiled
-def _read(gates: np.ndarray, recurrent: np.ndarray, states: np.ndarray) -> None:
-    """Read one sequence, whose sums of inputs become its `gates`.
+def _read(
+    X: np.ndarray, first: int, kernel: np.ndarray, gates: np.ndarray, states: np.ndarray
+) -> None:
+    """Read the sequence that starts in row `first`, and note each step's `gates`.
 
     `states` gets each step's memory, squashed memory and hidden state, after a first step of zeros.
     """
-    nodes, starts = gates.shape[2:]
+    inputs, nodes = X.shape[1], gates.shape[2]
     for q in range(len(gates)):
-        for i in range(nodes if q else 0):
-            for gate in range(4):
-                for j in range(nodes):
-                    for s in range(starts):
-                        gates[q, gate, j, s] += recurrent[i, gate, j, s] * states[q, HIDDEN, i, s]
-        _squash(gates[q].ravel())
+        for gate in range(4):
+            for j in range(nodes):
+                unit = gate * nodes + j
+                total = _weighted(X, first + q, kernel, unit)
+                for i in range(nodes if q else 0):
+                    total += states[q, HIDDEN, i] * kernel[inputs + i, unit]
+                gates[q, gate, j] = logistic(total)
         for j in range(nodes):
-            for s in range(starts):
-                kept = gates[q, KEEP, j, s] * states[q, MEMORY, j, s]
-                memory = kept + gates[q, ADMIT, j, s] * gates[q, NEWS, j, s]
-                states[q + 1, MEMORY, j, s] = states[q + 1, SQUASHED, j, s] = memory
-        _squash(states[q + 1, SQUASHED].ravel())
-        for j in range(nodes):
-            for s in range(starts):
-                states[q + 1, HIDDEN, j, s] = gates[q, SHOW, j, s] * states[q + 1, SQUASHED, j, s]
+            memory = (
+                gates[q, KEEP, j] * states[q, MEMORY, j] + gates[q, ADMIT, j] * gates[q, NEWS, j]
+            )
+            squashed = logistic(memory)
+            states[q + 1, MEMORY, j], states[q + 1, SQUASHED, j] = memory, squashed
+            states[q + 1, HIDDEN, j] = gates[q, SHOW, j] * squashed
 
 
 @compiled
-def _read_back(
-    gates: np.ndarray, recurrent: np.ndarray, states: np.ndarray, by: np.ndarray, slopes: np.ndarray
-) -> None:
-    """Replace `gates` by the derivatives at their sums, and add to the recurrent `slopes`.
+def _step_back(q: int, gates: np.ndarray, states: np.ndarray, by: np.ndarray) -> None:
+    """Replace step `q`'s gates by the derivatives at their sums.
 
-    `by` starts as the derivatives by the last states, and goes back in time with us.
+    `by` holds those by the states after the step. That by the memory goes back a step with us.
     """
-    nodes, starts = gates.shape[2:]
-    for q in range(len(gates) - 1, -1, -1):
-        for j in range(nodes):
-            for s in range(starts):
-                show, squashed = gates[q, SHOW, j, s], states[q + 1, SQUASHED, j, s]
-                shown = by[HIDDEN, j, s] * show * squashed
-                by[MEMORY, j, s] += shown * (ONE - squashed)
-                gates[q, SHOW, j, s], by[HIDDEN, j, s] = shown * (ONE - show), 0
-            for s in range(starts):
-                admit, news = gates[q, ADMIT, j, s], gates[q, NEWS, j, s]
-                added = by[MEMORY, j, s] * admit * news
-                gates[q, ADMIT, j, s] = added * (ONE - admit)
-                gates[q, NEWS, j, s] = added * (ONE - news)
-            for s in range(starts):
-                keep = gates[q, KEEP, j, s]
-                by[MEMORY, j, s] *= keep
-                gates[q, KEEP, j, s] = by[MEMORY, j, s] * states[q, MEMORY, j, s] * (ONE - keep)
-        for i in range(nodes if q else 0):
-            for gate in range(4):
-                for j in range(nodes):
-                    for s in range(starts):
-                        by[HIDDEN, i, s] += gates[q, gate, j, s] * recurrent[i, gate, j, s]
-                        slopes[i, gate, j, s] += gates[q, gate, j, s] * states[q, HIDDEN, i, s]
+    for j in range(gates.shape[2]):
+        admit, keep, news = gates[q, ADMIT, j], gates[q, KEEP, j], gates[q, NEWS, j]
+        squashed = states[q + 1, SQUASHED, j]
+        shown = by[HIDDEN, j] * gates[q, SHOW, j] * squashed
+        by_memory = by[MEMORY, j] + shown * (1 - squashed)
+        added, by[MEMORY, j], by[HIDDEN, j] = by_memory * admit * news, by_memory * keep, 0
+        gates[q, SHOW, j] = shown * (1 - gates[q, SHOW, j])
+        gates[q, ADMIT, j], gates[q, NEWS, j] = added * (1 - admit), added * (1 - news)
+        gates[q, KEEP, j] = by[MEMORY, j] * states[q, MEMORY, j] * (1 - keep)
 
 
 @compiled
-def lstm_gradient(
-    X: np.ndarray, y: np.ndarray, nodes: int, weights: np.ndarray, slopes: np.ndarray
-) -> None:
+def lstm_gradient(X: np.ndarray, y: np.ndarray, nodes: int, weights: np.ndarray) -> np.ndarray:
     """As `dense_gradient`. `X` has a row for each step of each sequence."""
-    steps, inputs, starts = len(X) // len(y), X.shape[1], weights.shape[1]
-    kernel, outward = inputs * 4 * nodes, (inputs + nodes) * 4 * nodes
-    recurrent = weights[kernel:outward].reshape(nodes, 4, nodes, starts)
-    by_recurrent = slopes[kernel:outward].reshape(nodes, 4, nodes, starts)
-    states = np.zeros((steps + 1, 3, nodes, starts), np.float32)
-    by, errors = np.empty_like(states[0]), np.empty(starts, np.float32)
-    sums = np.dot(X, weights[:kernel].reshape(inputs, 4 * nodes * starts))
-    slopes[kernel:] = 0
-    by_row = sums.reshape(len(y), steps, 4, nodes, starts)
+    weights, slopes = weights.copy(), np.zeros_like(weights)
+    steps, inputs, end = len(X) // len(y), X.shape[1], len(weights) - nodes - 1
+    kernel = lanes(weights[:end].reshape(inputs + nodes, 4 * nodes, WIDTH))
+    by_kernel = lanes(slopes[:end].reshape(inputs + nodes, 4 * nodes, WIDTH))
+    outward, by_outward = lanes(weights[end:]), lanes(slopes[end:])
+    gates = lanes(np.zeros((steps, 4, nodes, WIDTH), np.float32))
+    states = lanes(np.zeros((steps + 1, 3, nodes, WIDTH), np.float32))
+    by, last = lanes(np.zeros((3, nodes, WIDTH), np.float32)), states[steps, HIDDEN]
+    by_sums = lanes(np.empty((4 * nodes, len(X), WIDTH), np.float32))
     for t in range(len(y)):
-        gates = by_row[t]
-        _read(gates, recurrent, states)
-        _output(states[steps, HIDDEN], y[t], weights, slopes, errors)
+        _read(X, t * steps, kernel, gates, states)
+        error = _output(last, y[t], outward, by_outward)
         for j in range(nodes):
-            for s in range(starts):
-                by[MEMORY, j, s], by[HIDDEN, j, s] = 0, errors[s] * weights[outward + j, s]
-        _read_back(gates, recurrent, states, by, by_recurrent)
-    np.dot(X.T, sums, slopes[:kernel].reshape(inputs, 4 * nodes * starts))
+            by[MEMORY, j], by[HIDDEN, j] = 0, error * outward[j]
+        for q in range(steps - 1, -1, -1):
+            _step_back(q, gates, states, by)
+            for gate in range(4):
+                for j in range(nodes):
+                    unit, by_sum = gate * nodes + j, gates[q, gate, j]
+                    by_sums[unit, t * steps + q] = by_sum
+                    for i in range(nodes if q else 0):
+                        by_kernel[inputs + i, unit] += states[q, HIDDEN, i] * by_sum
+                        by[HIDDEN, i] += kernel[inputs + i, unit] * by_sum
+    _by_kernel(X, by_sums, by_kernel)
+    return slopes

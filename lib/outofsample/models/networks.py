@@ -17,7 +17,8 @@ from scipy.special import expit
 
 from outofsample.errors import InputError
 from outofsample.models.compiled import compiled, share_cores
-from outofsample.models.gradients import STARTS, apart, lstm_gradient, problem, side_by_side
+from outofsample.models.gradients import apart, lstm_gradient, problem, side_by_side
+from outofsample.models.lanes import WIDTH
 from outofsample.models.recursive import Ensemble
 from outofsample.models.regression import Learned, standardise
 
@@ -191,24 +192,24 @@ def _train_dense(starts: Weights, rows: np.ndarray, epochs: int) -> Weights:
 @compiled
 def adam_step(weights: np.ndarray, slopes: np.ndarray, moments: np.ndarray, epoch: int) -> None:
     """keras's Adam, in place. `moments` holds the running means of the slopes and their squares."""
-    rate = LEARNING_RATE * np.sqrt(1 - SECOND_DECAY**epoch) / (1 - FIRST_DECAY**epoch)
+    like = weights.dtype.type  # Single precision stays so, as in keras.
+    rate = like(LEARNING_RATE * np.sqrt(1 - SECOND_DECAY**epoch) / (1 - FIRST_DECAY**epoch))
     for k in range(len(weights)):
-        moments[0, k] += (slopes[k] - moments[0, k]) * (1 - FIRST_DECAY)
-        moments[1, k] += (slopes[k] ** 2 - moments[1, k]) * (1 - SECOND_DECAY)
-        weights[k] -= rate * moments[0, k] / (np.sqrt(moments[1, k]) + EPSILON)
+        moments[0, k] += (slopes[k] - moments[0, k]) * like(1 - FIRST_DECAY)
+        moments[1, k] += (slopes[k] * slopes[k] - moments[1, k]) * like(1 - SECOND_DECAY)
+        weights[k] -= rate * moments[0, k] / (np.sqrt(moments[1, k]) + like(EPSILON))
 
 
 def _train_lstm(starts: Weights, rows: np.ndarray, epochs: int) -> Weights:
     kernel, recurrent, bias, *output = starts
     parts, nodes = [kernel, bias, recurrent, *output], recurrent.shape[1]
     (X, y), ends = problem(rows, (rows.shape[1] - 1) // kernel.shape[1]), side_by_side(parts)
-    for first in range(0, len(kernel), STARTS):
-        group = np.arange(len(kernel))[first : first + STARTS]
-        # Repeats fill a short group to a width that is quick.
-        weights = ends.take(np.resize(group, len(group) + -len(group) % (STARTS // 4)), axis=1)
-        slopes, moments = np.empty_like(weights), np.zeros((2, weights.size), np.float32)
+    for first in range(0, len(kernel), WIDTH):
+        group = np.arange(len(kernel))[first : first + WIDTH]
+        weights = ends.take(np.resize(group, WIDTH), axis=1)  # Repeats fill a short group.
+        moments = np.zeros((2, weights.size), np.float32)
         for epoch in range(1, epochs + 1):
-            lstm_gradient(X, y, nodes, weights, slopes)
+            slopes = lstm_gradient(X, y, nodes, weights)
             adam_step(weights.ravel(), slopes.ravel() * (2 / len(y)), moments, epoch)
         ends[:, group] = weights[:, : len(group)]
     kernel, bias, recurrent, *output = apart(ends, parts)

@@ -13,7 +13,8 @@ import numpy as np
 
 from outofsample.errors import InputError
 from outofsample.models.compiled import compiled
-from outofsample.models.gradients import STARTS, apart, dense_gradient, problem, side_by_side
+from outofsample.models.gradients import apart, dense_gradient, problem, side_by_side
+from outofsample.models.lanes import WIDTH
 from outofsample.models.networks import Trained, Weights, shapes, training_rows
 from outofsample.models.regression import Learned, standardise
 
@@ -39,19 +40,18 @@ def _round(
     `state` holds the weights, the sizes of their steps and the last signs of their slopes.
     """
     weights, sizes, signs = state[0], state[1], state[2]
-    slopes, going = np.empty_like(weights), np.empty(len(left), np.float32)
-    steepest = np.empty_like(going)
+    going, steepest = np.empty(WIDTH, np.float32), np.empty(WIDTH, np.float32)
     for _ in range(ROUND):
-        dense_gradient(X, y, nodes, weights, slopes)
+        slopes = dense_gradient(X, y, nodes, weights)
         steepest[:] = 0
         for k in range(len(weights)):
-            for s in range(len(left)):
+            for s in range(WIDTH):
                 steepest[s] = max(steepest[s], abs(slopes[k, s]))
-        for s in range(len(left)):
+        for s in range(WIDTH):
             going[s] = steepest[s] > threshold and left[s] > 0
             left[s] -= int(going[s])
         for k in range(len(weights)):
-            for s in range(len(left)):
+            for s in range(WIDTH):
                 sign = going[s] * (np.float32(slopes[k, s] > 0) - np.float32(slopes[k, s] < 0))
                 turn = sign * signs[k, s]
                 size = min(GROW * sizes[k, s], LARGEST) if turn > 0 else sizes[k, s]
@@ -68,9 +68,8 @@ def train(starts: Weights, rows: np.ndarray, threshold: float, stepmax: int) -> 
     state = np.stack([first, np.full_like(first, LARGEST), np.zeros_like(first)])
     left, converged = np.full(runs, stepmax), np.zeros(runs, bool)
     while len(waiting := np.flatnonzero(~converged & (left > 0))):
-        # The least advanced go first. Repeats fill a short group to a width that is quick.
-        group = waiting[np.argsort(-left[waiting], stable=True)]
-        group = np.resize(group, STARTS if len(group) > STARTS // 4 else STARTS // 4)
+        # The least advanced go first. Repeats fill a short group.
+        group = np.resize(waiting[np.argsort(-left[waiting], stable=True)], WIDTH)
         own, own_left = state.take(group, axis=2), left[group]
         converged[group] = _round(X, y, nodes, own, own_left, float(threshold))
         state[:, :, group], left[group] = own, own_left
