@@ -67,6 +67,38 @@ def test_a_model_cannot_spoil_the_data():
     assert list(table.forecast) == [0, 0, 5, 6]
 
 
+class Changeable:
+    """Gives another kind of forecast at each origin, whose outcome is 20 at the second horizon."""
+
+    def fit(self, history, previous=None):
+        return None
+
+    def forecast(self, history, estimates):
+        point, sd = np.array([5.0, 20.0]), np.array([1.0, 2.0])
+        return [
+            Forecast(point, sd, details={"gain": sd, "form": "normal"}),
+            Forecast(point, sd / 10, log=True, converged=False),
+            Forecast(point, sd, draws=np.array([np.zeros(101), np.arange(101.0)])),
+            Forecast(point),
+            Forecast(point, sd[:1]),
+            Forecast(np.array([5.0, np.inf])),
+        ][len(history.y) - 1]
+
+
+def test_each_origin_is_scored_by_its_own_kind_of_forecast():
+    y = dated(np.r_[19, np.full(9, 20.0)])
+    with pytest.warns(ForecastWarning):
+        table = backtest(y, {"changeable": Changeable()}, y.index[:6], [2], jobs=1)
+    z, blank = 1.6448536269514722, [np.nan] * 3
+    np.testing.assert_allclose(table.upper, [20 + 2 * z, 20 * np.exp(0.2 * z), 95, *blank])
+    np.testing.assert_allclose(table.pit, [0.5, 0.5, 21 / 101, *blank])
+    np.testing.assert_array_equal(table.forecast, [20, 20, 20, 20, np.nan, np.nan])
+    assert list(table.status[:4]) == ["ok", "unconverged", "ok", "ok"]
+    assert table.status[4].startswith("failed: index 1 is out of bounds")
+    assert table.status[5] == "failed: the forecast is not a number"
+    assert table[["gain", "form"]].dropna().to_numpy().tolist() == [[2.0, "normal"]]
+
+
 def test_a_failed_fit_is_recorded_not_replaced_and_drops_its_origin_for_all():
     def fragile(y, steps):
         return 1 / (len(y) - 12)

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from outofsample.cache import cached
-from outofsample.distribution import Summary, summarise
 from outofsample.errors import HEAVY, InputError, warn
 from outofsample.inputs import count_of, covariates_of, horizons_of, origins_of, series_of
+from outofsample.ledger import Ledger
 from outofsample.models.adapters import as_model
-from outofsample.models.base import Forecast, History, LookAheadError, Model
+from outofsample.models.base import History, LookAheadError, Model
 from outofsample.realtime import RealTime, split_vintages
 from outofsample.results import FORECASTS
 from outofsample.vintages import Vintages
@@ -34,14 +34,13 @@ class _Plan:
     real_time: RealTime
 
 
-def _cutter(whole: History, plan: _Plan) -> Callable[[pd.Period], History]:
-    """A function that gives what is known at an origin. Arrays are quicker to cut than frames."""
+def _cutter(whole: History, plan: _Plan) -> Callable[[int], History]:
+    """A function that gives what is known after `end` rows. Arrays cut quicker than frames."""
     y, X, values = whole.y, whole.X, whole.values
     table = X.to_numpy() if X is not None and set(X.dtypes) == {np.dtype(float)} else None
-    leak, first = whole if plan.look_ahead == "data" else None, y.index[0].ordinal
+    leak = whole if plan.look_ahead == "data" else None
 
-    def cut(origin: pd.Period) -> History:
-        end = origin.ordinal - first + 1
+    def cut(end: int) -> History:
         rows = slice(max(0, end - plan.window) if plan.window else 0, end)
         dates = y.index[rows]
         # Copies, so that no later value is within reach through the array behind a slice.
@@ -63,73 +62,25 @@ def _run(whole: History, name: str, model: Model, plan: _Plan) -> pd.DataFrame:
     ends = origins.asi8 - whole.y.index[0].ordinal
     outcomes = plan.real_time.outcomes(whole.y).to_numpy(dtype=float)
     actual = np.r_[outcomes, np.full(whole.steps, np.nan)][ends[:, None] + horizons]
-    numbers = np.full((1 + len(Summary._fields), *actual.shape), np.nan)
-    status: list[str] = []
-    details: list[dict[str, Any]] = []
+    ledger = Ledger(origins, whole.horizons, actual)
     estimates, age, cut = None, None, _cutter(whole, plan)
-    for k, origin in enumerate(origins):
-        history = cut(origin)
+    for k, end in enumerate(ends.tolist()):
+        history = cut(end + 1)
         try:
             if age is None or (age >= plan.refit_every and plan.look_ahead != "fit"):
                 estimates = model.fit(whole if plan.look_ahead == "fit" else history, estimates)
                 age = 0
             age += 1
             forecast = model.forecast(history, estimates)
-            point = _checked(forecast, whole)
-            numbers[:, k] = point, *summarise(forecast, horizons - 1, actual[k])
+            ledger.enter(k, forecast)
         except LookAheadError:
             raise
         except Exception as error:  # Whatever went wrong, it is this origin's result.
-            status += [f"failed: {_cause(error)}"] * len(horizons)
-            details += [{}] * len(horizons)
+            ledger.enter_failure(k, error)
             estimates, age = None, None
         else:
-            sound = "ok" if forecast.converged else "unconverged"
-            status += [
-                sound if np.isfinite(p) else "failed: the forecast is not a number" for p in point
-            ]
-            extra = (forecast.details | _spread_of(forecast.members)).items()
-            details += [{key: v[h - 1] if np.ndim(v) else v for key, v in extra} for h in horizons]
-    table = pd.DataFrame(
-        {
-            "series": whole.y.name,
-            "model": name,
-            "origin": origins.repeat(len(horizons)),
-            "horizon": np.tile(horizons, len(origins)),
-            "actual": actual.ravel(),
-            "status": pd.array(status, dtype="str"),
-            **{
-                key: n.ravel()
-                for key, n in zip(("forecast", *Summary._fields), numbers, strict=True)
-            },
-        }
-    )
-    table["target"] = table.origin + table.horizon
-    return table.join(pd.DataFrame(details))
-
-
-def _cause(error: Exception) -> str:
-    """The error in one line. A KeyError's own text is only the key."""
-    text, kind = " ".join(str(error).split()), type(error).__name__
-    return f"{kind} {text}" if isinstance(error, KeyError) else text or kind
-
-
-def _spread_of(members: np.ndarray | None) -> dict[str, np.ndarray]:
-    if members is None:
-        return {}
-    low, middle, high = np.quantile(members, [0.05, 0.5, 0.95], axis=1)
-    return {"members_mean": members.mean(axis=1), "low": low, "middle": middle, "high": high}
-
-
-def _checked(forecast: Forecast, task: History) -> np.ndarray:
-    if not isinstance(forecast, Forecast):
-        raise InputError(f"forecast() must return a Forecast, not {type(forecast).__name__}")
-    if np.ndim(forecast.point) != 1:
-        raise InputError(f"the forecasts have the shape {np.shape(forecast.point)}, not one row")
-    if np.shape(forecast.point) != (task.steps,):
-        raise InputError(f"the model gave {np.size(forecast.point)} forecasts, not {task.steps}")
-    point = np.asarray(forecast.point)[np.array(task.horizons) - 1]
-    return np.where(np.isfinite(point), point, np.nan)
+            ledger.enter_details(k, forecast)
+    return ledger.table(whole.y.name, name)
 
 
 def _quietly(*task: Any) -> pd.DataFrame:
@@ -139,7 +90,7 @@ def _quietly(*task: Any) -> pd.DataFrame:
 
 def _none_failed(table: pd.DataFrame) -> bool:
     """A failure may come from the machine, such as a missing library, and so is not cached."""
-    return not table.status.str.startswith("failed").any()
+    return not any(status.startswith("failed") for status in table.status.unique())
 
 
 def backtest(
