@@ -43,6 +43,16 @@ def test_it_is_so_too_with_few_columns_a_split_and_large_leaves(seed, rows, shar
     assert ours.predict(new) == pytest.approx(theirs.predict(new), rel=1e-13, abs=1e-13)
 
 
+@pytest.mark.parametrize(("depth", "share", "leaf"), [(None, 1.0, 1), (3, 1.0, 1), (None, 0.4, 5)])
+def test_a_first_question_about_one_row_gets_the_whole_trees_answer(depth, share, leaf):
+    X, y, new = awkward(6, 90)
+    forest = QuickForest(8, depth, 1, share, leaf)
+    whole = forest.fit(X, y).predict(new)
+    assert [forest.fit(X, y).predict(row[None])[0] for row in new] == list(whole)
+    assert [forest.predict(row[None])[0] for row in new] == list(whole)
+    assert list(forest.fit(X, -y).predict(new)) != list(whole)
+
+
 @pytest.mark.parametrize("unit", [0.0, 1e-4, 1.0, 1e9])
 def test_rounding_keeps_six_digits_and_makes_sums_exact(unit):
     y = unit * np.random.default_rng(0).normal(size=500)

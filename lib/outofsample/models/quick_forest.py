@@ -7,7 +7,7 @@ that target both grow the same trees from the same seed.
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -117,14 +117,19 @@ def _divide(
 
 
 @compiled
-def _grow(sample: _Sample, y: np.ndarray, limits: _Limits, state: int, nodes: np.ndarray) -> None:
-    """Fill `nodes` with one tree, depth first and left before right."""
+def _grow(
+    sample: _Sample, y: np.ndarray, limits: _Limits, state: int, goal: np.ndarray, nodes: np.ndarray
+) -> None:
+    """Fill `nodes` with one tree, depth first and left before right.
+
+    Unless `goal` is empty it is a row of predictors, and the tree is grown only up to its leaf.
+    """
     columns, order, counts, amounts = sample
     queue, goes_left = np.arange(len(columns)), np.zeros(len(y), np.uint64)
     spare, size = np.empty(len(y), order.dtype), 0
-    waiting = [(0, order.shape[1], limits.depth, 0, 0)]
+    waiting = [(0, order.shape[1], limits.depth, 0, 0, len(goal) > 0)]
     while waiting:
-        start, end, room, constant, parent = waiting.pop()
+        start, end, room, constant, parent, wanted = waiting.pop()
         node, nodes[parent].right = nodes[size], size  # The right child comes last, and stays.
         count, amount, square = 0.0, 0.0, 0.0
         for row in order[0, start:end]:
@@ -143,8 +148,11 @@ def _grow(sample: _Sample, y: np.ndarray, limits: _Limits, state: int, nodes: np
                     goes_left[order[c, k]] = k < place
                 # Leaves need their rows in the first column only.
                 _divide(order if room > 1 else order[:1], start, end, goes_left, spare)
-                waiting.append((place, end, room - 1, constant, size))
-                waiting.append((start, place, room - 1, constant, size))
+                to_left = wanted and goal[c] <= node.threshold
+                waiting.append((place, end, room - 1, constant, size, wanted and not to_left))
+                waiting.append((start, place, room - 1, constant, size, to_left))
+        if wanted and node.column == LEAF:
+            return
         size += 1
 
 
@@ -159,12 +167,34 @@ def _mean_leaf(trees: np.ndarray, row: np.ndarray) -> float:
     return total / len(trees)
 
 
+@compiled
+def _drawn(order: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """`order` without the rows that were not drawn."""
+    kept, size = np.empty(order.size + 1, order.dtype), np.uint64(0)
+    for c in range(len(order)):
+        for place in range(len(counts)):
+            row = kept[size] = order[c, place]
+            size += np.uint64(counts[row] > 0)
+    return kept[:size].reshape(len(order), -1)
+
+
+@compiled
+def _counts(bits: np.ndarray, mask: int, n: int) -> np.ndarray:
+    """NumPy draws below `n` by masking, and by passing over what is too large."""
+    counts, drawn = np.zeros(mask + 1), 0
+    for word in bits:
+        if drawn == n:
+            break
+        counts[word & mask] += 1
+        drawn += (word & mask) < n
+    return counts[:n]
+
+
 def _draws(random_state: int, trees: int, n: int) -> Iterator[tuple[np.ndarray, int]]:
     """For each tree, how often it draws each of `n` rows, and the state that orders its columns."""
     mask = (1 << (n - 1).bit_length()) - 1
     for bits, state in _streams(random_state, trees, 1 << (4 * n + 200).bit_length()):
-        rows = bits & mask  # NumPy draws below n by masking, and by passing over what is too large.
-        yield np.bincount(rows[rows < n][:n], minlength=n).astype(float), state
+        yield _counts(bits, mask, n), state
 
 
 @lru_cache(16)
@@ -179,6 +209,17 @@ def _streams(random_state: int, trees: int, length: int) -> list[tuple[np.ndarra
     return streams
 
 
+def _trees(
+    columns: np.ndarray, y: np.ndarray, limits: _Limits, seed: int, count: int, goal: np.ndarray
+) -> np.ndarray:
+    """One row of nodes a tree. `goal` is as in `_grow`."""
+    order, trees = np.argsort(columns).astype(np.uint32), np.empty((count, 2 * len(y)), NODE)
+    for (counts, state), nodes in zip(_draws(seed, count, len(y)), trees, strict=True):
+        sample = _Sample(columns, _drawn(order, counts), counts, counts * y)
+        _grow(sample, y, limits, state, goal, nodes)
+    return trees
+
+
 def _single(X: np.ndarray) -> np.ndarray:
     """The predictors in single precision, as scikit-learn's trees read them."""
     X = np.array(X, dtype=np.float32, order="C")
@@ -191,6 +232,9 @@ class QuickForest(RegressorMixin, BaseEstimator):
     """`RandomForestRegressor` with these settings and its defaults, on the `rounded` target.
 
     `max_features` is a share of the columns, and `min_samples_leaf` a number of rows.
+
+    The trees are grown when they are first needed. A backtest asks a fit about a single row, and
+    for that each tree is grown only up to the row's leaf. Any further question grows them whole.
     """
 
     def __init__(
@@ -214,19 +258,24 @@ class QuickForest(RegressorMixin, BaseEstimator):
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         columns, y = _single(np.transpose(X)), rounded(np.asarray(y, dtype=float))
-        n, limits = len(y), self._limits(len(columns), len(y))
+        limits = self._limits(len(columns), len(y))
         if columns.shape[1:] != y.shape or not np.isfinite(y).all():
             raise InputError("the forest needs one finite target for each row of predictors")
-        order = np.argsort(columns).astype(np.uint32)
-        self.n_features_in_, self.trees_ = len(columns), np.empty((self.n_estimators, 2 * n), NODE)
-        draws = _draws(self.random_state, self.n_estimators, n)
-        for (counts, state), nodes in zip(draws, self.trees_, strict=True):
-            drawn = np.compress((counts > 0).take(order.ravel()), order).reshape(len(order), -1)
-            _grow(_Sample(columns, drawn, counts, counts * y), y, limits, state, nodes)
+        self.n_features_in_, self._asked = len(columns), False
+        self._grown = partial(_trees, columns, y, limits, self.random_state, self.n_estimators)
+        self._whole: np.ndarray | None = None
         return self
+
+    @property
+    def trees_(self) -> np.ndarray:
+        if self._whole is None:
+            self._whole = self._grown(np.empty(0, np.float32))
+        return self._whole
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         rows = _single(X)
         if rows.shape[1:] != (self.n_features_in_,):
             raise InputError(f"the forest was fitted to {self.n_features_in_} columns")
-        return np.array([_mean_leaf(self.trees_, row) for row in rows])
+        trees = self.trees_ if self._asked or len(rows) != 1 else self._grown(rows[0])
+        self._asked = True
+        return np.array([_mean_leaf(trees, row) for row in rows])
