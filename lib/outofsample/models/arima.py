@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from outofsample.cache import cached
 from outofsample.errors import InputError
-from outofsample.models.arma_likelihood import jacobian, scaled_errors, stationary, whiten
+from outofsample.models.arma_likelihood import errors_and_slopes, scaled_errors, stationary, whiten
 from outofsample.models.base import A_YEAR, Forecast, History, require, season_of
 from outofsample.models.regression import Lags, lagged
 
@@ -39,14 +39,14 @@ def _invertible(theta: np.ndarray) -> np.ndarray:
     return np.poly(roots).real[1:]
 
 
-def _approach(free: np.ndarray, *problem: object) -> np.ndarray:
+def _approach(free: np.ndarray, *problem: Any) -> np.ndarray:
     """Levenberg-Marquardt steps, until they gain little.
 
     SciPy's `leastsq` does not always give the same last digits twice, and the audit needs them.
     """
     errors, damping = scaled_errors(free, *problem), 1e-3
     for _ in range(50):
-        slopes, square = jacobian(free, *problem), errors @ errors
+        slopes, square = errors_and_slopes(free, len(free), *problem)[1], errors @ errors
         curvature, gradient = slopes.T @ slopes, slopes.T @ errors
         while damping < 1e6:
             step = np.linalg.solve(curvature + damping * square * np.eye(len(free)), gradient)
@@ -60,19 +60,18 @@ def _approach(free: np.ndarray, *problem: object) -> np.ndarray:
     return free
 
 
-def _maximise(start: np.ndarray, *problem: object) -> tuple[np.ndarray, bool]:
+def _maximise(start: np.ndarray, *problem: Any) -> tuple[np.ndarray, bool]:
     """Levenberg-Marquardt to get near the peak, then BFGS, which copes with MA unit roots."""
     near = _approach(start, *problem)
-    errors, slopes = scaled_errors(near, *problem), jacobian(near, *problem)
+    errors, slopes = errors_and_slopes(near, len(near), *problem)
     n = len(errors)
     information = n * slopes.T @ slopes / (errors @ errors) + np.eye(len(start))
     basis = np.linalg.inv(np.linalg.cholesky(information)).T
 
     def objective(step: np.ndarray) -> tuple[float, np.ndarray]:
-        free = near + basis @ step
-        errors = scaled_errors(free, *problem)
+        errors, slopes = errors_and_slopes(near + basis @ step, len(near), *problem)
         square = errors @ errors
-        return n / 2 * np.log(square), n / square * errors @ jacobian(free, *problem) @ basis
+        return n / 2 * np.log(square), n / square * errors @ slopes @ basis
 
     found = minimize(
         objective, np.zeros(len(start)), jac=True, options={"gtol": 1e-3, "maxiter": 200}
@@ -204,7 +203,7 @@ class Arima:
     ) -> Forecast:
         """Forecast by treating the next `steps` values as gaps. `X` must reach that far."""
         white, beta, errors, gaps = self._on(y)._regression(
-            np.r_[y, np.full(steps, np.nan)], X, fit
+            np.append(y, np.full(steps, np.nan)), X, fit
         )
         variance = errors @ errors / (len(errors) - gaps)
         covariance = variance * np.linalg.inv(white[:gaps] @ white[:gaps].T)[-steps:, -steps:]

@@ -13,6 +13,8 @@ import numpy as np
 
 from outofsample.models.compiled import compiled, solve
 
+STEP = 1e-7  # of a parameter, in a forward difference
+
 
 @compiled
 def stationary(free: np.ndarray) -> np.ndarray:
@@ -109,9 +111,8 @@ def whiten(free: np.ndarray, shape: np.ndarray, data: np.ndarray) -> tuple[np.nd
 
 
 @compiled
-def scaled_errors(free: np.ndarray, shape: np.ndarray, data: np.ndarray, gaps: int) -> np.ndarray:
-    """Errors whose sum of squares is smallest where the likelihood is largest."""
-    errors, log_det = whiten(free, shape, data)
+def _concentrate(errors: np.ndarray, log_det: float, gaps: int, out: np.ndarray) -> None:
+    """Set `out` to the series' errors without the regressors, scaled by the determinant."""
     rows, n = errors.shape
     for row in range(rows - 1):  # Gram-Schmidt takes the regressors out of the last row.
         square = 0.0
@@ -125,21 +126,34 @@ def scaled_errors(free: np.ndarray, shape: np.ndarray, data: np.ndarray, gaps: i
                 product += errors[row, t] * errors[later, t]
             for t in range(n):
                 errors[later, t] -= product / square * errors[row, t]
-    out, factor = errors[rows - 1], np.exp(log_det / (2 * (n - gaps)))
+    factor = np.exp(log_det / (2 * (n - gaps)))
     for t in range(n):
-        out[t] = out[t] * factor if np.isfinite(out[t] * factor) else 1e6
-    return out
+        scaled = errors[rows - 1, t] * factor
+        out[t] = scaled if np.isfinite(scaled) else 1e6
 
 
 @compiled
-def jacobian(free: np.ndarray, shape: np.ndarray, data: np.ndarray, gaps: int) -> np.ndarray:
-    """Forward differences of `scaled_errors`, one column a parameter."""
-    base = scaled_errors(free, shape, data, gaps)
-    out = np.empty((len(base), len(free)))
-    for k in range(len(free)):
-        moved = free.copy()
-        moved[k] += 1e-7
-        errors = scaled_errors(moved, shape, data, gaps)
-        for t in range(len(base)):
-            out[t, k] = (errors[t] - base[t]) / 1e-7
-    return out
+def errors_and_slopes(
+    free: np.ndarray, moved: int, shape: np.ndarray, data: np.ndarray, gaps: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """`scaled_errors`, and their forward differences by the first `moved` parameters.
+
+    There is one call to `whiten` for all of them, since each such call is compiled anew.
+    """
+    n = data.shape[1]
+    errors, slopes = np.empty((moved + 1, n)), np.empty((n, moved))
+    for k in range(moved + 1):
+        point = free.copy()
+        if k < moved:
+            point[k] += STEP
+        white, log_det = whiten(point, shape, data)
+        _concentrate(white, log_det, gaps, errors[k])
+    for t in range(n):
+        for k in range(moved):
+            slopes[t, k] = (errors[k, t] - errors[moved, t]) / STEP
+    return errors[moved], slopes
+
+
+def scaled_errors(free: np.ndarray, shape: np.ndarray, data: np.ndarray, gaps: int) -> np.ndarray:
+    """Errors whose sum of squares is smallest where the likelihood is largest."""
+    return errors_and_slopes(free, 0, shape, data, gaps)[0]
