@@ -8,7 +8,13 @@ from statsmodels.tsa.statespace.mlemodel import MLEModel
 from outofsample.data.classics import classic
 from outofsample.models import Dlm, History, autoregression, seasonal, trend
 from outofsample.models.dlm import local_level
-from outofsample.models.kalman import StateSpace, kalman_filter, kalman_smoother, loglik_and_score
+from outofsample.models.kalman import (
+    StateSpace,
+    kalman_filter,
+    kalman_smoother,
+    level_predictions,
+    loglik_and_score,
+)
 from support import AIRLINE, NILE, dated
 
 seeds = st.integers(0, 10**6)
@@ -82,6 +88,17 @@ def test_score_equals_finite_differences(seed):
     assert slope("V", 1.0) == score.V
     assert score.W[-1] == slope("W", np.eye(m)[-1])
     assert score.column[-1] == slope("G", np.outer(np.eye(m)[-1], np.eye(m)[0]))
+
+
+@given(seeds)
+def test_many_local_levels_at_once_equal_the_filter_of_each(seed):
+    y, one = random_case(seed)[0], np.ones(1)
+    V, W = np.random.default_rng(seed).exponential(size=(2, 5))
+    prediction, variance = level_predictions(y, V, W, 100.0)
+    for k in range(5):
+        run = kalman_filter(y, StateSpace(one, one[None], V[k], W[k] * one, 0 * one, 100 * one))
+        assert prediction[:, k] == pytest.approx(run.prediction, abs=1e-12)
+        assert variance[:, k] == pytest.approx(run.variance, rel=1e-9)
 
 
 def test_local_level_on_the_nile_matches_r():

@@ -10,7 +10,7 @@ import pandas as pd
 from outofsample.cache import cached
 from outofsample.errors import InputError
 from outofsample.models.base import Forecast, History, require
-from outofsample.models.kalman import StateSpace, kalman_filter, kalman_smoother
+from outofsample.models.kalman import StateSpace, kalman_filter, kalman_smoother, level_predictions
 from outofsample.models.nuts import Posterior, Sampler, sample
 from outofsample.models.particles import normalise, stratified
 from outofsample.models.regression import lagged, standardise
@@ -133,24 +133,29 @@ class BayesianDlm:
         columns = (columns - centre) / scale
         return columns[:, 0].copy(), np.nan_to_num(columns[:, 1:])
 
-    def _systems(self, X: np.ndarray, fit: BayesFit) -> list[StateSpace]:
-        """The state-space model at each of a spread of posterior draws."""
-        draws, size = fit.posterior.draws, X.shape[1]
+    def _variances(self, fit: BayesFit) -> tuple[np.ndarray, np.ndarray]:
+        """The squares of sigma and of tau at each of a spread of posterior draws."""
+        draws = fit.posterior.draws
         picks = _thinned(np.asarray(draws["sigma"], dtype=float).tobytes())
         taus = draws["tau"].ravel()[picks] if self.tau is None else np.full(THINNED, self.tau)
-        G, ones = np.eye(size), np.ones(size)
+        return draws["sigma"].ravel()[picks] ** 2, taus.astype(float) ** 2
+
+    def _systems(self, X: np.ndarray, fit: BayesFit) -> list[StateSpace]:
+        """The state-space model at each of those draws."""
+        G, ones = np.eye(X.shape[1]), np.ones(X.shape[1])
         prior = 0 * ones, self._prior_sd**2 * ones
-        return [
-            StateSpace(X, G, sigma**2, tau**2 * ones, *prior)
-            for sigma, tau in zip(draws["sigma"].ravel()[picks], taus, strict=True)
-        ]
+        pairs = zip(*self._variances(fit), strict=True)
+        return [StateSpace(X, G, V, W * ones, *prior) for V, W in pairs]
 
     def _predictions(
         self, y: np.ndarray, X: np.ndarray, fit: BayesFit, steps: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Means and variances of the last `steps` values: one row a step, one column a draw."""
+        if not self.predictors:
+            means, variances = level_predictions(y, *self._variances(fit), self._prior_sd**2.0)
+            return means[-steps:], variances[-steps:]
         systems = self._systems(X, fit)
-        if self.tau is not None and self.predictors:
+        if self.tau is not None:
             return _Joint.of(y, X, systems).predictions(steps)
         runs = [kalman_filter(y, system) for system in systems]
         means = np.array([run.prediction[-steps:] for run in runs]).T
@@ -219,28 +224,29 @@ class AlgorithmOne:
 
     def _start(self, history: History, rng: np.random.Generator) -> Swarm:
         fit = self.dlm.fit(history)
-        systems = self.dlm._systems(np.ones((len(history.y), 1)), fit)
-        runs = [kalman_filter(history.values, system) for system in systems]
-        ends = np.array(
-            [
-                (r.mean[-1, 0], r.covariance[-1, 0, 0], s.V)
-                for r, s in zip(runs, systems, strict=True)
-            ]
-        )
-        mean, variance, noise = ends[rng.integers(THINNED, size=self.particles)].T
-        levels = rng.normal(mean, np.sqrt(variance + noise), self.particles)
+        V, W = self.dlm._variances(fit)
+        y = np.append(history.values, np.nan)
+        means, variances = level_predictions(y, V, W, self.dlm._prior_sd**2.0)
+        picks = rng.integers(THINNED, size=self.particles)
+        # The last level's own variance and a step of sigma, where the model has a step of tau.
+        spread, noise = np.sqrt(variances[-1] - W)[picks], V[picks]
+        levels = rng.normal(means[-1, picks], spread, self.particles)
         return Swarm(
             levels, np.sqrt(noise), np.zeros(self.particles), history.origin, fit.converged
         )
 
     @staticmethod
     def _weighted(swarm: Swarm, value: float) -> np.ndarray:
+        if np.isnan(value):
+            return swarm.log_weights.copy()
         fit = -np.log(swarm.sigmas) - 0.5 * ((value - swarm.levels) / swarm.sigmas) ** 2
-        return swarm.log_weights + np.nan_to_num(fit)
+        return swarm.log_weights + fit
 
     def fit(self, history: History, previous: Swarm | None = None) -> Swarm:
         swarm = previous or self._start(history, history.rng().spawn(2)[1])
-        for period, value in history.y[swarm.origin + 1 :].items():
+        periods = history.y.index
+        for t in np.flatnonzero(periods.asi8 > swarm.origin.ordinal):
+            period, value = periods[t], history.values[t]
             # Each period has its own random numbers, so the refit cadence changes nothing.
             rng = history.rng(period)
             log_weights, kept = self._weighted(swarm, value), np.arange(self.particles)

@@ -57,22 +57,17 @@ def _sandwich(
 ) -> None:
     """out = A inner A' for a symmetric `inner` and a sparse A given by its entries."""
     m = len(inner)
-    out[:] = 0.0
+    for i in range(m):
+        for j in range(m):
+            work[i, j] = out[i, j] = 0.0
     for k in range(len(values)):
         i, source, value = rows[k], columns[k], values[k]
         for j in range(m):
-            out[i, j] += value * inner[source, j]
-    for i in range(m):
-        for j in range(m):
-            work[j, i] = out[i, j]
-    out[:] = 0.0
+            work[i, j] += value * inner[source, j]
     for k in range(len(values)):
         i, source, value = rows[k], columns[k], values[k]
-        for j in range(m):
-            out[i, j] += value * work[source, j]
-    for i in range(m):
-        for j in range(i):
-            out[j, i] = out[i, j]
+        for j in range(np.int64(i) + 1):
+            out[j, i] = out[i, j] = out[i, j] + value * work[j, source]
 
 
 @compiled
@@ -153,9 +148,30 @@ def _backward(
     return r, N, by_V
 
 
+@compiled
+def level_predictions(
+    y: np.ndarray, V: np.ndarray, W: np.ndarray, C0: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The filter's `prediction` and `variance` for many local levels that start from N(0, C0).
+
+    Each has one row a time, and one column for each pair of `V` and `W`.
+    """
+    prediction, variance = np.empty((len(y), len(V))), np.empty((len(y), len(V)))
+    level, doubt = np.zeros(len(V)), np.zeros(len(V))
+    for t in range(len(y)):
+        for k in range(len(V)):
+            doubt[k] = (doubt[k] if t else C0) + W[k]
+            prediction[t, k], variance[t, k] = level[k], doubt[k] + V[k]
+            if not np.isnan(y[t]):
+                gain = doubt[k] / variance[t, k]
+                level[k] += gain * (y[t] - level[k])
+                doubt[k] = gain * V[k]
+    return prediction, variance
+
+
 def _unpack(system: StateSpace, n: int) -> tuple[np.ndarray, tuple[np.ndarray, ...]]:
-    rows, columns = (index.copy() for index in np.nonzero(system.G))
-    F = np.array(np.broadcast_to(system.F, (n, len(system.G))), dtype=float, order="C")
+    rows, columns = (index.astype(np.uint64) for index in np.nonzero(system.G))
+    F = np.full((n, len(system.G)), system.F, dtype=float)
     return F, (rows, columns, system.G[rows, columns].astype(float))
 
 
