@@ -35,13 +35,18 @@ def in_repository(repository: str, chapter: str) -> dict[str, str]:
     }
 
 
+def offered_name(file: Path) -> str:
+    """A result file's name on the site, where a large table is compressed."""
+    large = file.suffix == ".csv" and file.stat().st_size > LARGE
+    return f"{file.name}.gz" if large else file.name
+
+
 def offer(file: Path, folder: Path) -> str:
     """Copy a result file into the site's `folder`. Returns its name there."""
-    content, name = file.read_bytes(), file.name
-    if file.suffix == ".csv" and len(content) > LARGE:
-        content, name = gzip.compress(content, 4, mtime=0), f"{name}.gz"
+    content, name = file.read_bytes(), offered_name(file)
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / name).write_bytes(content)
+    packed = content if name == file.name else gzip.compress(content, 4, mtime=0)
+    (folder / name).write_bytes(packed)
     return name
 
 

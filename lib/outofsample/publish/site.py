@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +33,21 @@ def _is_empty(file: Path) -> bool:
         return file.suffix == ".csv" and not (lines.readline() and lines.readline())
 
 
-def _downloads(chapter: str, results: Path, site: Path, claims: bool) -> dict[str, str]:
-    """Put the chapter's result files on the site. Returns their addresses by link text."""
-    files = {"notebook": f"{chapter}.ipynb", "forecasts": "forecasts.csv"}
+def _offered(chapter: str, results: Path, claims: bool) -> dict[str, Path]:
+    """The chapter's result files that the site offers, by link text."""
+    names = {"notebook": f"{chapter}.ipynb", "forecasts": "forecasts.csv"}
+    names |= {"claims": "claims.csv"} if claims else {}
+    files = {text: results / name for text, name in names.items()}
+    return {text: file for text, file in files.items() if file.is_file() and not _is_empty(file)}
+
+
+def _downloads(chapter: str, results: Path, claims: bool) -> dict[str, str]:
+    """The addresses of those files, by link text."""
     addresses = {}
-    for text, name in (files | ({"claims": "claims.csv"} if claims else {})).items():
-        if (results / name).is_file() and not _is_empty(results / name):
-            offered = links.offer(results / name, site / "_extra" / "downloads" / chapter)
-            packed = " (gzip)" if offered != name else ""
-            addresses[text + packed] = f"../downloads/{chapter}/{offered}"
+    for text, file in _offered(chapter, results, claims).items():
+        name = links.offered_name(file)
+        packed = " (gzip)" if name != file.name else ""
+        addresses[text + packed] = f"../downloads/{chapter}/{name}"
     return addresses
 
 
@@ -95,7 +102,7 @@ def _stage_chapter(
     for cell in notebook.cells:
         _stage_cell(cell, address)
     title, _, rest = notebook.cells[0].source.partition("\n")
-    downloads = _downloads(chapter, results, site, bool(record["claims"]))
+    downloads = _downloads(chapter, results, bool(record["claims"]))
     banner = _banner(record, downloads, links.in_repository(repository, chapter))
     notebook.cells[0].source = f"{title}\n\n{banner}\n{rest}"
     _write(site / "chapters" / f"{chapter}.ipynb", nbformat.writes(notebook))
@@ -131,6 +138,21 @@ def make_site(results: Path, chapters: list[str], site: Path, repository: str = 
     _write(site / "_toc.yml", (root / "_toc.yml").read_bytes().replace(b" book/", b" "))
     _write(site / "_extra" / "_static" / "tex-svg.js", scripts.mathjax().read_bytes())
     _write(site / "_extra" / ".nojekyll", "")
+    html = site / "_build" / "html"
+    with ThreadPoolExecutor(1) as beside:  # The largest table takes seconds to compress.
+        copies = [
+            beside.submit(links.offer, file, html / "downloads" / chapter)
+            for chapter, (_, record) in runs.items()
+            for file in _offered(chapter, results / chapter, bool(record["claims"])).values()
+        ]
+        _run_jupyter_book(site)
+    for copy in copies:
+        copy.result()
+    shutil.rmtree(html / "_sources", ignore_errors=True)
+    return html
+
+
+def _run_jupyter_book(site: Path) -> None:
     start = (
         f"from outofsample.processes import start_worker; start_worker({os.getpid()}); "
         "from outofsample.imports import load_notebook_tools; load_notebook_tools(); "
@@ -152,6 +174,3 @@ def make_site(results: Path, chapters: list[str], site: Path, repository: str = 
             "Jupyter Book found faults in the pages. Mend them and build again.\n  "
             + "\n  ".join(causes[:20])
         )
-    html = site / "_build" / "html"
-    shutil.rmtree(html / "_sources", ignore_errors=True)
-    return html
