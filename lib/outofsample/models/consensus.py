@@ -5,12 +5,14 @@ monthly change, as a season plus a shrunken trend, and adds up. Its weights are 
 countries. `benchmarks/tune_consensus.py` estimates them from data that ends in 2011.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from outofsample.errors import InputError
@@ -63,37 +65,50 @@ def quick_median(values: np.ndarray) -> np.ndarray:
     return (ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
 
 
+def _within(values: np.ndarray, low: ArrayLike, high: ArrayLike) -> np.ndarray:
+    """`np.clip`, without the checks that take longer than the work."""
+    return np.minimum(np.maximum(values, low), high)
+
+
+def _mean(values: np.ndarray) -> float:
+    """`np.mean`, likewise."""
+    return np.add.reduce(values) / len(values)
+
+
 def _season(changes: np.ndarray) -> np.ndarray:
     """Each month's usual excess. Recent and calm years count more, and noise is shrunk away."""
     years = changes[len(changes) % YEAR :].reshape(-1, YEAR)
-    years = years - years.mean(axis=1, keepdims=True)
+    years = years - years.sum(axis=1, keepdims=True) / YEAR
     typical = quick_median(years)
     unrest = 1.48 * quick_median(np.abs(years - typical).T) + 1e-9
     unrest = np.maximum(unrest, quick_median(unrest))
-    years = typical + np.clip(years - typical, -4 * unrest[:, None], 4 * unrest[:, None])
+    limits = 4 * unrest[:, None]
+    years = typical + _within(years - typical, -limits, limits)
     weights = _fading(len(years), 2.5) / unrest**2
     weights /= weights.sum()
-    season = weights @ years - (weights @ years).mean()
+    season = weights @ years
+    season -= _mean(season)
     share = weights @ weights
-    noise = (weights @ (years - season) ** 2).mean() * share / (1 - share + 1e-12)
+    noise = _mean(weights @ (years - season) ** 2) * share / (1 - share + 1e-12)
     return season * max(0, 1 - noise / (season @ season / (YEAR - 1) + 1e-12))
 
 
 def signals(changes: np.ndarray, world: np.ndarray | None = None) -> Signals:
     """Read the monthly `changes` of 100 times the log index, and those of `world_surprise`."""
     changes = changes[-WINDOW:]
-    season = _season(changes)
-    adjusted = changes - np.resize(season[::-1], len(changes))[::-1]
+    season, count = _season(changes), len(changes)
+    adjusted = changes - season[np.arange(-count, 0) % YEAR]
     centre = quick_median(adjusted[-24:])
-    limit = 3 * np.abs(adjusted[-36:] - centre).mean()
-    trend = _fading(len(adjusted), 3) @ np.clip(adjusted, centre - limit, centre + limit)
+    limit = 3 * _mean(np.abs(adjusted[-36:] - centre))
+    trend = _fading(count, 3) @ _within(adjusted, centre - limit, centre + limit)
+    news = 0.0 if world is None else world[-1] - _mean(world[-YEAR:])
     pulls = [
         adjusted[-1] - trend,
-        adjusted[-YEAR:].mean() - trend,
-        _fading(len(adjusted), 12) @ adjusted - trend,
+        _mean(adjusted[-YEAR:]) - trend,
+        _fading(count, 12) @ adjusted - trend,
         # The pull towards low inflation is bounded, so that it cannot mislead at high rates.
         REACH / YEAR * np.tanh((ANCHOR - YEAR * trend) / REACH),
-        0.0 if world is None else np.nan_to_num(world[-1] - world[-YEAR:].mean()),
+        news if math.isfinite(news) else np.nan_to_num(news),
     ]
     misses = np.abs(adjusted[YEAR:] - np.convolve(adjusted, np.ones(YEAR) / YEAR, "valid")[:-1])
     noise = (_fading(len(misses), 6) + _fading(len(misses), 60)) @ misses / 2
@@ -150,9 +165,9 @@ class Consensus(SelfAdapting):
         # If the latest months are blank, forecast from the last that is not, and further.
         h = np.arange(1, history.steps + behind + 1)
         rows = weights[np.minimum(h, YEAR) - 1]
-        season = np.resize(found.season, len(h)).cumsum()
+        season = found.season[(h - 1) % YEAR].cumsum()
         rises = h * (found.trend + rows[:, 1:-1] @ found.pulls) + rows[:, 0] * season
-        path = np.r_[index[-YEAR:], index[-1] + rises]
+        path = np.concatenate([index[-YEAR:], index[-1] + rises])
         point = (path[YEAR:] - path[:-YEAR])[behind:]
         width = (found.noise * rows[:, -1] * np.maximum(1, h / YEAR) ** 0.25)[behind:]
         return Forecast(point, draws=point[:, None] + width[:, None] * SHAPE)

@@ -114,7 +114,7 @@ class Dlm:
         return StateSpace(self.F, G, variances[0], variances[1:] @ self.loadings, m0, self.C0)
 
     def _values(self, fit: DlmFit) -> np.ndarray:
-        return np.r_[np.exp(fit.free[: self.variances]), fit.free[self.variances :]]
+        return np.concatenate([np.exp(fit.free[: self.variances]), fit.free[self.variances :]])
 
     def parameters(self, fit: DlmFit) -> pd.Series:
         """The variances and AR coefficients by name."""
@@ -130,8 +130,8 @@ class Dlm:
             loglik, score = loglik_and_score(y, system, self.ar_column)
             if not np.isfinite(loglik):
                 return 1e12, np.zeros(len(x))
-            by_log = np.r_[score.V, self.loadings @ score.W] * np.exp(free[: self.variances])
-            return -loglik, -np.r_[by_log, score.column[self.ar_rows]] * units
+            by_log = np.append(score.V, self.loadings @ score.W) * np.exp(free[: self.variances])
+            return -loglik, -np.append(by_log, score.column[self.ar_rows]) * units
 
         found = minimize(
             objective,
@@ -175,13 +175,15 @@ class Dlm:
     def forecast(self, history: History, estimates: DlmFit) -> Forecast:
         y, steps = history.values, history.steps
         system = self.system(y, estimates.free)
-        run = kalman_filter(np.r_[y, np.full(steps, np.nan)], system)
-        # Row i of `carried` is the covariance of y[i] with the state, carried forward by G.
-        covariance, carried = np.diag(run.variance[-steps:]), run.covariance[-steps:] @ self.F
+        run = kalman_filter(np.append(y, np.full(steps, np.nan)), system)
+        # Row g of `ahead` turns a state into the mean of y, g periods later.
+        ahead = np.empty((steps, len(self.F)))
+        ahead[0] = self.F
         for gap in range(1, steps):
-            carried = carried[:-1] @ system.G.T
-            rows = np.arange(steps - gap)
-            covariance[rows, rows + gap] = covariance[rows + gap, rows] = carried @ self.F
+            np.dot(ahead[gap - 1], system.G, ahead[gap])
+        by_gap, step = run.covariance[-steps:] @ self.F @ ahead.T, np.arange(steps)
+        covariance = by_gap[np.minimum.outer(step, step), np.abs(step[:, None] - step)]
+        covariance[step, step] = run.variance[-steps:]
         return Forecast(
             run.prediction[-steps:],
             np.sqrt(run.variance[-steps:]),

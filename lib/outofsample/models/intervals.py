@@ -50,14 +50,15 @@ class Record:
         with np.errstate(invalid="ignore", divide="ignore"):
             size = np.minimum(np.abs(outcome - due.point) / due.expected_error, LARGEST)
         known = np.isfinite(size)
+        count = known.cumsum()
         for mean, news, rate in (
             (self.size, size, SLOW),
             (self.below, outcome < due.lower, QUICK),
             (self.above, outcome > due.upper, QUICK),
         ):
-            gaps = np.where(known, news, 0).cumsum() - known.cumsum() * mean
-            mean += rate * gaps / np.maximum(known.cumsum(), 1)
-        self._waiting = np.roll(self._waiting, 1, axis=1)
+            gaps = np.where(known, news, 0).cumsum() - count * mean
+            mean += rate * gaps / np.maximum(count, 1)
+        self._waiting[:, 1:] = self._waiting[:, :-1]
         self._waiting[:, 0] = np.nan
 
     def expect(self, point: np.ndarray, draws: np.ndarray) -> None:

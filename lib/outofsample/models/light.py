@@ -51,47 +51,67 @@ class LightTrees:
 
 
 @compiled
-def _dot(first: np.ndarray, second: np.ndarray) -> float:
-    total = 0.0
-    for t in range(len(first)):
-        total += first[t] * second[t]
-    return total
+def _squashed_sums(weights: np.ndarray, columns: np.ndarray, hidden: np.ndarray) -> None:
+    """Set each node's output. A pass takes four inputs, which saves loading and storing sums."""
+    inputs, n = columns.shape
+    for j in range(len(hidden)):
+        for t in range(n):
+            hidden[j, t] = 0.0
+        for i in range(0, inputs, 4):
+            a, b, c, d = weights[j, i], weights[j, i + 1], weights[j, i + 2], weights[j, i + 3]
+            for t in range(n):
+                first = a * columns[i, t] + b * columns[i + 1, t]
+                hidden[j, t] += first + c * columns[i + 2, t] + d * columns[i + 3, t]
+        for t in range(n):
+            hidden[j, t] = 1 / (1 + exponential(-hidden[j, t]))
 
 
 @compiled
-def _gradient(weights: np.ndarray, columns: np.ndarray, y: np.ndarray, out: np.ndarray) -> None:
-    """Of the mean squared error. `weights` has a row a node: inputs, bias, then output weight.
-
-    Its last row holds the output's bias. The last row of `columns` is all ones.
-    """
-    nodes, (inputs, n) = len(weights) - 1, columns.shape
-    hidden, errors = np.zeros((nodes, n)), np.empty(n)
-    for t in range(n):
-        errors[t] = weights[nodes, 0] - y[t]
-    for j in range(nodes):
-        node, outward = hidden[j], weights[j, inputs]
-        for i in range(inputs):
-            weight, column = weights[j, i], columns[i]
+def _by_inputs(by_sums: np.ndarray, columns: np.ndarray, slopes: np.ndarray) -> None:
+    """Set the `slopes` of the inputs' weights from those at the nodes' sums, again four a pass."""
+    inputs, n = columns.shape
+    for j in range(len(by_sums)):
+        for i in range(0, inputs, 4):
+            a = b = c = d = 0.0
             for t in range(n):
-                node[t] += weight * column[t]
-        for t in range(n):
-            node[t] = 1 / (1 + exponential(-node[t]))
-            errors[t] += outward * node[t]
-    out[nodes, 0] = 2 * _dot(errors, columns[inputs - 1]) / n
+                by = by_sums[j, t]
+                a, b = a + by * columns[i, t], b + by * columns[i + 1, t]
+                c, d = c + by * columns[i + 2, t], d + by * columns[i + 3, t]
+            slopes[j, i], slopes[j, i + 1], slopes[j, i + 2], slopes[j, i + 3] = a, b, c, d
+
+
+@compiled
+def _gradient(
+    weights: np.ndarray, columns: np.ndarray, y: np.ndarray, work: np.ndarray, out: np.ndarray
+) -> None:
+    """Of the mean squared error. `weights` has a row a node: those of `columns`, then the output's.
+
+    Its last row holds the output's bias. `columns` is padded with zeros, and may run past `y`.
+    """
+    nodes, inputs, n = len(weights) - 1, len(columns), len(y)
+    hidden, errors = work[:nodes], work[nodes]
+    _squashed_sums(weights, columns, hidden)
+    for t in range(n):
+        errors[t] = (weights[nodes, 0] - y[t]) * (2 / n)
     for j in range(nodes):
-        node = hidden[j]
-        out[j, inputs] = 2 * _dot(errors, node) / n
+        outward = weights[j, inputs] * (2 / n)
         for t in range(n):
-            node[t] *= (1 - node[t]) * errors[t]
-        for i in range(inputs):
-            out[j, i] = 2 * weights[j, inputs] * _dot(node, columns[i]) / n
+            errors[t] += outward * hidden[j, t]
+    for j in range(nodes):
+        outward, total, by_bias = weights[j, inputs], 0.0, 0.0
+        for t in range(len(errors)):
+            total, by_bias = total + errors[t] * hidden[j, t], by_bias + errors[t]
+            hidden[j, t] *= (1 - hidden[j, t]) * errors[t] * outward
+        out[j, inputs], out[nodes, 0] = total, by_bias
+    _by_inputs(hidden, columns, out)
 
 
 @compiled
 def _adam(weights: np.ndarray, columns: np.ndarray, y: np.ndarray, epochs: int) -> None:
     slopes, moments = np.zeros(weights.shape), np.zeros((2, weights.size))
+    columns, work = columns.copy(), np.zeros((len(weights), columns.shape[1]))
     for epoch in range(1, epochs + 1):
-        _gradient(weights, columns, y, slopes)
+        _gradient(weights, columns, y, work, slopes)
         adam_step(weights.ravel(), slopes.ravel(), moments, epoch)
 
 
@@ -110,7 +130,8 @@ class LightNetworks:
         def glorot(*shape: int) -> np.ndarray:
             return rng.uniform(-1, 1, (self.runs, *shape)) * np.sqrt(6 / sum(shape))
 
-        weights = np.zeros((self.runs, self.nodes + 1, inputs + 2))
+        padded = 4 * (inputs // 4 + 1)  # with room for the bias
+        weights = np.zeros((self.runs, self.nodes + 1, padded + 1))
         weights[:, :-1, :inputs] = glorot(inputs, self.nodes).transpose(0, 2, 1)
         weights[:, :-1, -1] = glorot(self.nodes, 1)[:, :, 0]
         return weights
@@ -120,14 +141,16 @@ class LightNetworks:
         if n < 8:
             raise InputError(f"{len(y)} rows are too few to keep {len(y) // 5} for validation")
         Z, centre, scale = standardise(np.c_[y[:n], X[:n]])
-        columns = np.ascontiguousarray(np.c_[Z[:, 1:], np.ones(n)].T)
-        weights = self._starts(X.shape[1], np.random.default_rng([seed, len(y)]))
+        inputs = X.shape[1]
+        weights = self._starts(inputs, np.random.default_rng([seed, len(y)]))
+        columns = np.zeros((weights.shape[2] - 1, n + -n % 16))  # No loop has a remainder then.
+        columns[:inputs, :n], columns[inputs, :n] = Z[:, 1:].T, 1.0
         for start in weights:
             _adam(start, columns, Z[:, 0].copy(), self.epochs)
         nodes, bias = np.concatenate(weights[:, :-1]), weights[:, -1, 0].mean()
 
         def predict(new: np.ndarray) -> np.ndarray:
-            hidden = expit((new - centre[1:]) / scale[1:] @ nodes[:, :-2].T + nodes[:, -2])
+            hidden = expit((new - centre[1:]) / scale[1:] @ nodes[:, :inputs].T + nodes[:, inputs])
             return centre[0] + scale[0] * (bias + hidden @ nodes[:, -1] / self.runs)
 
         return Learned(predict, _rmse(predict(X[n:]) - y[n:]))

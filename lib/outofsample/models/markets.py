@@ -139,7 +139,7 @@ class ConsensusMarkets(SelfAdapting):
         onward = (pulled[-1] - pulled[-2]) / (HORIZONS[-1] - HORIZONS[-2])
         rises = (
             h * own.trend
-            + between @ learned[:, 0] * np.resize(own.season, len(h)).cumsum()
+            + between @ learned[:, 0] * own.season[(h - 1) % YEAR].cumsum()
             + between @ (pulled + HORIZONS * learned[:, -1])
             + onward * np.maximum(0, h - YEAR)
         )

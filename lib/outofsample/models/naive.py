@@ -1,5 +1,6 @@
 """The benchmarks that every other model has to beat."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from outofsample.models.base import A_YEAR, Forecast, History, require, season_o
 
 def _root_mean_square(errors: np.ndarray) -> float:
     errors = errors[np.isfinite(errors)]
-    return float(np.sqrt(np.mean(errors**2))) if errors.size else np.nan
+    return math.sqrt((errors**2).sum() / errors.size) if errors.size else np.nan
 
 
 @dataclass(frozen=True)

@@ -46,12 +46,10 @@ def lagged(y: pd.Series, X: pd.DataFrame | None, lags: Lags, extra: int = 0) -> 
     return design
 
 
-def _row(known: History, lags: Lags, row: int) -> np.ndarray:
-    """One row of `lagged`, without making the others."""
-    held = _held(_sources(known.y, known.X, list(lags), row + 1))
-    source = [k for k, group in enumerate(lags.values()) for _ in group]
-    times = row - np.array([lag for group in lags.values() for lag in group], dtype=int)
-    return np.where(times >= 0, held[source, times.clip(0)], np.nan)[None]
+def _row(held: np.ndarray, lags: Lags, row: int) -> np.ndarray:
+    """One row of `lagged`, from the `held` sources of `lags`, without making the others."""
+    terms = ((k, row - lag) for k, group in enumerate(lags.values()) for lag in group)
+    return np.array([[held[k, time] if time >= 0 else np.nan for k, time in terms]])
 
 
 def _sources(y: pd.Series, X: pd.DataFrame | None, names: list[str], length: int) -> np.ndarray:
@@ -128,11 +126,16 @@ class Regression:
 
     def forecast(self, history: History, estimates: dict[int, tuple[Lags, Learned]]) -> Forecast:
         point, sd = np.full((2, history.steps), np.nan)
-        origin = history.y.index.asi8[-1]
+        last, sources = history.y.index.asi8[-1], {}
         for h, (lags, learned) in estimates.items():
             peeks = any(lag < h for group in lags.values() for lag in group)
             known = history.whole_sample if peeks else history
-            predictors = _row(known, lags, origin + h - known.y.index.asi8[0])
+            if (key := (peeks, *lags)) not in sources:  # Most horizons read the same columns.
+                origin = int(last - known.y.index.asi8[0])
+                length = origin + max(estimates) + 1
+                sources[key] = _held(_sources(known.y, known.X, list(lags), length)), origin
+            held, origin = sources[key]
+            predictors = _row(held, lags, origin + h)
             if np.isfinite(predictors).all() or not self.complete:
                 point[h - 1], sd[h - 1] = learned.predict(predictors)[0], learned.sd or np.nan
         converged = all(learned.converged for _, learned in estimates.values())
