@@ -48,7 +48,13 @@ def _backward(weights: Layers, signals: Layers, slopes: Layers, n: int) -> None:
         for i in range(n):
             for j in range(len(by_intercept)):
                 by_intercept[j] += errors[i, j]
-        if k:
+        if k and errors.shape[1] == 1:  # A product of one term needs no call to BLAS.
+            outward = weights[k].ravel()
+            for i in range(n):
+                error = errors[i, 0]
+                for j in range(inputs.shape[1]):
+                    inputs[i, j] = error * outward[j] if inputs[i, j] > 0 else 0.0
+        elif k:
             passed = np.dot(errors, weights[k][:-1].T)
             for i in range(n):
                 for j in range(inputs.shape[1]):

@@ -12,6 +12,12 @@ from outofsample.models.regression import ols
 from outofsample.periods import per_year
 
 
+def _divided(history: History, scale: float) -> History:
+    """Dividing the Series itself would take twice as long."""
+    y = pd.Series(history.values / scale, history.y.index, name=history.y.name, copy=False)
+    return replace(history, y=y)
+
+
 @dataclass(frozen=True)
 class Rescaled:
     """Run `model` on the series scaled so that its typical change has the size `change`.
@@ -24,11 +30,11 @@ class Rescaled:
 
     def fit(self, history: History, previous: tuple[float, Any] | None = None) -> tuple[float, Any]:
         scale, earlier = previous or ((history.y.diff().std() or 1.0) / self.change, None)
-        return scale, self.model.fit(replace(history, y=history.y / scale), earlier)
+        return scale, self.model.fit(_divided(history, scale), earlier)
 
     def forecast(self, history: History, estimates: tuple[float, Any]) -> Forecast:
         scale, inner = estimates
-        made = self.model.forecast(replace(history, y=history.y / scale), inner)
+        made = self.model.forecast(_divided(history, scale), inner)
         powers = {"point": 1, "sd": 1, "draws": 1, "members": 1, "covariance": 2}
         scaled = {k: v * scale**p for k, p in powers.items() if (v := getattr(made, k)) is not None}
         return replace(made, details={}, **scaled)
