@@ -350,7 +350,7 @@ white = {
 quality = scores(pd.concat([benchmarks, strict]))
 against_arima, long_run = compare("dlm2", "arima", horizon, "N=18")
 at_seven_and_twelve = {
-    name: max(abs(r.autocorr(lag)) for lag in (7, 12)) for name, r in residuals.items()
+    name: abs(acf(r.dropna(), nlags=12)[[7, 12]]).max() for name, r in residuals.items()
 }
 swings = loss.std()
 noise_limit = 1.96 / np.sqrt(len(settled))

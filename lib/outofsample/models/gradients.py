@@ -1,8 +1,8 @@
 """The gradients of a small network at many starts side by side, in compiled code.
 
 Weights have one row a weight and one column for each of WIDTH starts, so that a row is one number
-of `lanes`. The rows follow keras's order, but for an LSTM's bias, which comes straight after
-its kernel. Inputs end in a column of ones for that bias. All is in single precision, as in keras.
+of `lanes`. The rows follow keras's order, but for an LSTM's bias, which comes straight after its
+kernel. Inputs end in a column of ones for that bias. All is in single precision, as in keras.
 """
 
 from collections.abc import Sequence
