@@ -75,6 +75,17 @@ def first_release(book: Path) -> None:
     command("The first release's eight chapters, empty cache", book, "build")
 
 
+def other_taus(book: Path) -> None:
+    """Three pairs of runs, because the machine's speed can change within one."""
+    init(book)
+    command("euro_area alone, with an empty cache", book, "run", "euro_area")
+    for tau in ("0.2", "0.25", "0.3"):
+        line = "run", "euro_area", "-p", "tau", tau
+        command(f"euro_area with tau {tau}", book, *line, "--out", "warm")
+        command("The same with --force", book, *line, "--force", "--out", "cold")
+        assert same_forecasts(book / "warm", book / "cold")
+
+
 def lectures(folder: Path) -> None:
     for chapter in LECTURES:
         init(folder / chapter)
@@ -86,10 +97,6 @@ def main(book: Path) -> None:
     command("The build, with an empty cache", book, "build")
     command("The build, with nothing changed", book, "build")
     after_prose_edits(book)
-    other_tau = "run", "euro_area", "-p", "tau", "0.2"
-    command("euro_area with another tau", book, *other_tau, "--out", "warm")
-    command("The same with --force", book, *other_tau, "--force", "--out", "cold")
-    assert same_forecasts(book / "warm", book / "cold")
     for file in sys.argv[1:]:
         own = "-p", "data_file", Path(file).resolve()
         command("your_series on a new file, compiled", book, "run", "your_series", *own, "--force")
@@ -97,6 +104,6 @@ def main(book: Path) -> None:
 
 if __name__ == "__main__":
     print(machine())
-    for benchmark in (main, first_release, lectures):
+    for benchmark in (main, first_release, other_taus, lectures):
         with tempfile.TemporaryDirectory() as folder:
             benchmark(Path(folder))

@@ -11,9 +11,11 @@ from jupyter_client.manager import AsyncKernelManager
 from outofsample.places import cache_folder
 from outofsample.processes import OBJECTS_PER_COLLECTION, SMALL_ARRAYS, kill_with_children
 
-# What a kernel runs before the chapter. It leaves no name behind.
+# What a kernel runs before the chapter. It leaves no name behind. At its exit, a kernel would
+# spend a second searching the large packages for garbage.
 FIRST = (
     f"__import__('gc').set_threshold({OBJECTS_PER_COLLECTION}); "
+    "__import__('atexit').register(__import__('gc').freeze); "
     "__import__('outofsample.imports').imports.load_jsonschema()"
 )
 
