@@ -6,6 +6,7 @@ from outofsample.backtest import backtest
 from outofsample.evaluate import audit, scores
 from outofsample.models import History
 from outofsample.models.bayesian import AlgorithmOne, BayesFit, BayesianDlm
+from outofsample.models.compiled import exponential
 from outofsample.models.kalman import StateSpace, kalman_filter, kalman_smoother
 from outofsample.models.nuts import Posterior, Sampler, sample
 from outofsample.models.particles import Cloud, Dynamics, RegimeDlm, run_filter, stratified
@@ -187,3 +188,9 @@ def test_stratified_resampling_is_within_two_of_the_expected_counts():
 
 def test_a_gap_at_the_start_does_not_shift_the_filter():
     assert RegimeDlm(100).filtered(dated([np.nan, 1, 2, 3])).index[0] == pd.Period("2000-03")
+
+
+def test_the_particles_exponential_is_numpys_within_its_limits():
+    x = np.r_[np.linspace(-40, 40, 2001), -1e300, np.inf, np.nan]
+    ours = [exponential(value) for value in x]
+    np.testing.assert_allclose(ours, np.exp(x.clip(-40, 40)), rtol=1e-13)

@@ -4,7 +4,7 @@ import pytest
 from scipy.special import expit
 
 from outofsample.models.gradients import dense_gradient, lstm_gradient, problem
-from outofsample.models.lanes import WIDTH, lanes, logistic
+from outofsample.models.lanes import WIDTH, across, lanes, logistic
 
 
 @numba.njit
@@ -24,6 +24,11 @@ def test_lanes_compute_as_numpy_does_wherever_the_array_starts():
         np.testing.assert_array_equal(out[:6], [x + y, x - y, x * y, x / y, 2 - x, 2 * x])
         np.testing.assert_allclose(out[6], expit(x.astype(float)), rtol=5e-6, atol=1e-17)
         assert (out[7] == 3).all()
+
+
+def test_the_sum_across_lanes_takes_each_once():
+    total = numba.njit(lambda array: across(lanes(array)[0]))
+    assert [total(unit[None]) for unit in np.eye(WIDTH, dtype=np.float32)] == [1] * WIDTH
 
 
 def dense_loss(w, X, y, nodes):

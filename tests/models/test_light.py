@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import xgboost
 
-from outofsample.models.compiled import exponential
 from outofsample.models.learners import Estimator, boosting
 from outofsample.models.light import LightNetworks, LightTrees
 from outofsample.models.networks import Network
@@ -52,15 +51,9 @@ def test_the_trees_are_xgboosts_on_awkward_samples(case):
     assert_xgboosts(LightTrees(), X, y, X + 0.2)
 
 
-def test_the_compiled_exponential_is_numpys_within_its_limits():
-    x = np.r_[np.linspace(-40, 40, 2001), -1e300, np.inf, np.nan]
-    ours = [exponential(value) for value in x]
-    np.testing.assert_allclose(ours, np.exp(x.clip(-40, 40)), rtol=1e-13)
-
-
 def test_the_networks_are_those_of_keras(problem):
     X, y, new = problem
     theirs = Network(3, runs=5, epochs=150, validation=24, average=True)(X, y, None, 7)
     ours = LightNetworks()(X, y, None, 7)
-    assert ours.sd == pytest.approx(theirs.sd, abs=1e-4)  # keras works in single precision.
+    assert ours.sd == pytest.approx(theirs.sd, abs=1e-4)  # Both work in single precision.
     assert ours.predict(new) == pytest.approx(theirs.predict(new), abs=1e-4)

@@ -1,6 +1,6 @@
-"""A number for each of many random starts, which compiled code treats as a single number.
+"""A number for each of many random starts or rows, which compiled code treats as a single number.
 
-A loop over the starts would send every intermediate result through memory. This type stays in the
+A loop over them would send every intermediate result through memory. This type stays in the
 processor's vector registers. It has the four operations, among its own kind or with a plain number.
 Where the processor can, it fuses a product with the sum that takes it. No sum is reordered.
 
@@ -21,7 +21,7 @@ from numba.extending import lower_builtin, lower_cast, models, register_model, t
 
 from outofsample.models.compiled import compiled
 
-WIDTH = 32  # Fewer leave the processor idle, and more do not fit its registers.
+WIDTH = 32  # 16 is slower, and 64 no quicker.
 FLOATS, INTEGERS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
 LOG2_E = np.float32(np.log2(np.e))
 POWER_SERIES = tuple(np.float32(np.log(2) ** k / factorial(k)) for k in range(6, -1, -1))
@@ -89,6 +89,28 @@ _define(np.minimum, 2, _choice("<"))
 _define(np.maximum, 2, _choice(">"))
 _define(np.rint, 1, _nearest)
 _define(_two_to, 1, _as_exponent)
+
+
+def across(number: np.ndarray) -> Any:
+    """The sum of the lanes, taken in halves."""
+    return number.sum(axis=-1)
+
+
+@type_callable(across)
+def _type_of_sum(context: Any) -> Callable[[Any], Any]:
+    return lambda number: types.float32 if number == LANES else None
+
+
+@lower_builtin(across, _Lanes)
+def _sum(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    (number,), half = values, WIDTH // 2
+    while half:
+        upper = INTEGERS([half + lane % half for lane in range(WIDTH)])
+        number, half = (
+            builder.fadd(number, builder.shuffle_vector(number, number, upper)),
+            half // 2,
+        )
+    return builder.extract_element(number, ir.IntType(32)(0))
 
 
 def lanes(array: np.ndarray) -> np.ndarray:

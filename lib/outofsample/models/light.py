@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from outofsample.errors import InputError
 from outofsample.models.boosted_trees import can_grow, grow
-from outofsample.models.compiled import compiled, exponential
+from outofsample.models.compiled import compiled
+from outofsample.models.lanes import WIDTH, across, lanes, logistic
 from outofsample.models.learners import boosting
-from outofsample.models.networks import adam_step
+from outofsample.models.networks import adam_step, training_rows
 from outofsample.models.regression import Learned, standardise
 
 
@@ -50,68 +50,58 @@ class LightTrees:
         return Learned(self._grow(X, y), sd)
 
 
-@compiled
-def _squashed_sums(weights: np.ndarray, columns: np.ndarray, hidden: np.ndarray) -> None:
-    """Set each node's output. A pass takes four inputs, which saves loading and storing sums."""
-    inputs, n = columns.shape
-    for j in range(len(hidden)):
-        for t in range(n):
-            hidden[j, t] = 0.0
-        for i in range(0, inputs, 4):
-            a, b, c, d = weights[j, i], weights[j, i + 1], weights[j, i + 2], weights[j, i + 3]
-            for t in range(n):
-                first = a * columns[i, t] + b * columns[i + 1, t]
-                hidden[j, t] += first + c * columns[i + 2, t] + d * columns[i + 3, t]
-        for t in range(n):
-            hidden[j, t] = 1 / (1 + exponential(-hidden[j, t]))
+def _in_blocks(rows: np.ndarray) -> np.ndarray:
+    """`rows` and a column of ones, by column, block and lane. Zeros fill the last block."""
+    columns = np.zeros((rows.shape[1] + 1, len(rows) + -len(rows) % WIDTH), np.float32)
+    columns[:-1, : len(rows)], columns[-1, : len(rows)] = rows.T, 1
+    return columns.reshape(len(columns), -1, WIDTH)
 
 
 @compiled
-def _by_inputs(by_sums: np.ndarray, columns: np.ndarray, slopes: np.ndarray) -> None:
-    """Set the `slopes` of the inputs' weights from those at the nodes' sums, again four a pass."""
-    inputs, n = columns.shape
-    for j in range(len(by_sums)):
-        for i in range(0, inputs, 4):
-            a = b = c = d = 0.0
-            for t in range(n):
-                by = by_sums[j, t]
-                a, b = a + by * columns[i, t], b + by * columns[i + 1, t]
-                c, d = c + by * columns[i + 2, t], d + by * columns[i + 3, t]
-            slopes[j, i], slopes[j, i + 1], slopes[j, i + 2], slopes[j, i + 3] = a, b, c, d
+def _dot(first: np.ndarray, j: int, second: np.ndarray, i: int) -> float:
+    """The sum of the products of row `j` of `first` and row `i` of `second`."""
+    total = first[j, 0] * second[i, 0]
+    for t in range(1, first.shape[1]):
+        total += first[j, t] * second[i, t]
+    return across(total)
 
 
 @compiled
 def _gradient(
-    weights: np.ndarray, columns: np.ndarray, y: np.ndarray, work: np.ndarray, out: np.ndarray
+    weights: np.ndarray, columns: np.ndarray, share: float, work: np.ndarray, slopes: np.ndarray
 ) -> None:
-    """Of the mean squared error. `weights` has a row a node: those of `columns`, then the output's.
+    """Set the `slopes` of the mean squared error, in which each row of data has this `share`.
 
-    Its last row holds the output's bias. `columns` is padded with zeros, and may run past `y`.
+    `columns` holds the target, the inputs and the ones, and each of their lanes is a row of data.
+    `weights` has a row a node: its weight in the output, then those of the inputs and the ones.
+    A last row starts with the output's bias.
     """
-    nodes, inputs, n = len(weights) - 1, len(columns), len(y)
-    hidden, errors = work[:nodes], work[nodes]
-    _squashed_sums(weights, columns, hidden)
-    for t in range(n):
-        errors[t] = (weights[nodes, 0] - y[t]) * (2 / n)
+    nodes, ones = len(weights) - 1, len(columns) - 1
+    for t in range(columns.shape[1]):
+        error = weights[nodes, 0] - columns[0, t]
+        for j in range(nodes):
+            total = weights[j, 1] * columns[1, t]
+            for i in range(2, ones + 1):
+                total += weights[j, i] * columns[i, t]
+            work[j, t] = logistic(total)
+            error += weights[j, 0] * work[j, t]
+        work[nodes, t] = 2 * share * error * columns[ones, t]  # No error where the data has ended
+    slopes[nodes, 0] = _dot(work, nodes, columns, ones)
     for j in range(nodes):
-        outward = weights[j, inputs] * (2 / n)
-        for t in range(n):
-            errors[t] += outward * hidden[j, t]
-    for j in range(nodes):
-        outward, total, by_bias = weights[j, inputs], 0.0, 0.0
-        for t in range(len(errors)):
-            total, by_bias = total + errors[t] * hidden[j, t], by_bias + errors[t]
-            hidden[j, t] *= (1 - hidden[j, t]) * errors[t] * outward
-        out[j, inputs], out[nodes, 0] = total, by_bias
-    _by_inputs(hidden, columns, out)
+        slopes[j, 0] = _dot(work, nodes, work, j)
+        for t in range(columns.shape[1]):
+            work[j, t] *= (1 - work[j, t]) * work[nodes, t] * weights[j, 0]
+        for i in range(1, ones + 1):
+            slopes[j, i] = _dot(work, j, columns, i)
 
 
 @compiled
-def _adam(weights: np.ndarray, columns: np.ndarray, y: np.ndarray, epochs: int) -> None:
-    slopes, moments = np.zeros(weights.shape), np.zeros((2, weights.size))
-    columns, work = columns.copy(), np.zeros((len(weights), columns.shape[1]))
+def _adam(weights: np.ndarray, columns: np.ndarray, rows: int, epochs: int) -> None:
+    """Train one start's `weights` in place, on `columns` that have so many `rows` of data."""
+    slopes, moments = np.zeros(weights.shape, np.float32), np.zeros((2, weights.size), np.float32)
+    work = lanes(np.empty((len(weights), columns.shape[1], WIDTH), np.float32))
     for epoch in range(1, epochs + 1):
-        _gradient(weights, columns, y, work, slopes)
+        _gradient(weights, lanes(columns), 1 / rows, work, slopes)
         adam_step(weights.ravel(), slopes.ravel(), moments, epoch)
 
 
@@ -130,27 +120,24 @@ class LightNetworks:
         def glorot(*shape: int) -> np.ndarray:
             return rng.uniform(-1, 1, (self.runs, *shape)) * np.sqrt(6 / sum(shape))
 
-        padded = 4 * (inputs // 4 + 1)  # with room for the bias
-        weights = np.zeros((self.runs, self.nodes + 1, padded + 1))
-        weights[:, :-1, :inputs] = glorot(inputs, self.nodes).transpose(0, 2, 1)
-        weights[:, :-1, -1] = glorot(self.nodes, 1)[:, :, 0]
+        weights = np.zeros((self.runs, self.nodes + 1, inputs + 2), np.float32)
+        weights[:, :-1, 1:-1] = glorot(inputs, self.nodes).transpose(0, 2, 1)
+        weights[:, :-1, 0] = glorot(self.nodes, 1)[:, :, 0]
         return weights
 
     def __call__(self, X: np.ndarray, y: np.ndarray, state: Any = None, seed: int = 0) -> Learned:
-        n = len(y) - len(y) // 5
-        if n < 8:
-            raise InputError(f"{len(y)} rows are too few to keep {len(y) // 5} for validation")
-        Z, centre, scale = standardise(np.c_[y[:n], X[:n]])
-        inputs = X.shape[1]
-        weights = self._starts(inputs, np.random.default_rng([seed, len(y)]))
-        columns = np.zeros((weights.shape[2] - 1, n + -n % 16))  # No loop has a remainder then.
-        columns[:inputs, :n], columns[inputs, :n] = Z[:, 1:].T, 1.0
+        Z, centre, scale = standardise(training_rows(X, y, len(y) // 5))
+        n, columns = len(Z), _in_blocks(Z)
+        weights = self._starts(X.shape[1], np.random.default_rng([seed, len(y)]))
         for start in weights:
-            _adam(start, columns, Z[:, 0].copy(), self.epochs)
-        nodes, bias = np.concatenate(weights[:, :-1]), weights[:, -1, 0].mean()
+            _adam(start, columns, n, self.epochs)
+        # The mean of the networks is one network that has all their nodes.
+        nodes = np.concatenate(weights[:, :-1], dtype=float)
+        outward, kernel, bias = nodes[:, 0] / self.runs, nodes[:, 1:-1].T, nodes[:, -1]
+        constant = weights[:, -1, 0].mean(dtype=float)
 
         def predict(new: np.ndarray) -> np.ndarray:
-            hidden = expit((new - centre[1:]) / scale[1:] @ nodes[:, :inputs].T + nodes[:, inputs])
-            return centre[0] + scale[0] * (bias + hidden @ nodes[:, -1] / self.runs)
+            hidden = expit((new - centre[1:]) / scale[1:] @ kernel + bias)
+            return centre[0] + scale[0] * (constant + hidden @ outward)
 
         return Learned(predict, _rmse(predict(X[n:]) - y[n:]))
