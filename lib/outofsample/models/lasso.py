@@ -68,35 +68,32 @@ class Shrunk(NamedTuple):
     lowest: bool
 
 
-class _Moments(NamedTuple):
-    """All that the path needs to know of a sample: its size and its sums of products."""
+def _rows(Z: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """A column of ones, the predictors and the target."""
+    return np.column_stack([np.ones(len(y)), Z, y])
 
-    n: int
-    x: np.ndarray
-    y: float
-    xx: np.ndarray
-    xy: np.ndarray
 
-    @classmethod
-    def of(cls, Z: np.ndarray, y: np.ndarray) -> "_Moments":
-        return cls(len(y), Z.sum(axis=0), y.sum(), Z.T @ Z, Z.T @ y)
+def _paths(products: np.ndarray, penalties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The intercepts and the slopes by sample and penalty, from each sample's sums of `products`.
 
-    def without(self, part: "_Moments") -> "_Moments":
-        return _Moments(
-            self.n - part.n, self.x - part.x, self.y - part.y, self.xx - part.xx, self.xy - part.xy
-        )
+    Those are of the columns of `_rows`, and all that a path needs to know of a sample.
+    """
+    means = products / products[:, :1, :1]
+    centres = means[:, 0, 1:]
+    covariances = means[:, 1:, 1:] - centres[:, :, None] * centres[:, None]
+    slopes = np.array([lasso_path(c[:-1, :-1].copy(), c[-1, :-1], penalties) for c in covariances])
+    return centres[:, -1:] - (slopes @ centres[:, :-1, None])[..., 0], slopes
 
-    def path(self, penalties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The intercepts and the slopes, one row a penalty."""
-        centre, level = self.x / self.n, self.y / self.n
-        gram = self.xx / self.n - centre[:, None] * centre
-        slopes = lasso_path(gram, self.xy / self.n - centre * level, penalties)
-        return level - slopes @ centre, slopes
+
+def _path(Z: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rows = _rows(Z, y)
+    (intercepts,), (slopes,) = _paths((rows.T @ rows)[None], penalties)
+    return intercepts, slopes
 
 
 def _as_far_as_glmnet(Z: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:
     """The penalties up to the one, from the fifth, at which R² levels off or passes 0.999."""
-    slopes = _Moments.of(Z, y).path(penalties)[1]
+    slopes = _path(Z, y, penalties)[1]
     explained = 1 - np.sum((y[:, None] - Z @ slopes.T) ** 2, axis=0) / (y @ y or 1.0)
     stops = (np.diff(explained, prepend=0) < 1e-5 * explained) | (explained > 0.999)
     stops[:4], stops[-1] = False, True
@@ -105,13 +102,14 @@ def _as_far_as_glmnet(Z: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np
 
 def _losses(Z: np.ndarray, y: np.ndarray, penalties: np.ndarray) -> np.ndarray:
     """Each penalty's mean squared error on consecutive blocks that are left out in turn."""
-    whole, count = _Moments.of(Z, y), min(FOLDS, len(y))
-    squares = np.zeros(len(penalties))
-    for rows, targets in zip(np.array_split(Z, count), np.array_split(y, count), strict=True):
-        intercepts, slopes = whole.without(_Moments.of(rows, targets)).path(penalties)
-        errors = rows @ slopes.T + intercepts - targets[:, None]
-        squares += np.einsum("ij,ij->j", errors, errors)
-    return squares / len(y)
+    count = min(FOLDS, len(y))
+    sizes = len(y) // count + (np.arange(count) < len(y) % count)
+    blocks = np.zeros((count, sizes[0], Z.shape[1] + 2))  # A short one ends in a row of zeros.
+    blocks[np.arange(sizes[0]) < sizes[:, None]] = _rows(Z, y)
+    products = blocks.mT @ blocks
+    intercepts, slopes = _paths(products.sum(axis=0) - products, penalties)
+    errors = blocks @ np.dstack([intercepts, slopes, np.full_like(intercepts, -1)]).mT
+    return np.einsum("brp,brp->p", errors, errors) / len(y)
 
 
 @dataclass(frozen=True)
@@ -167,7 +165,7 @@ class Lasso:
             best = int(np.nanargmin(losses))
             penalty, sd = float(penalties[best]), float(np.sqrt(losses[best]))
             lowest = best == len(penalties) - 1
-        (shift,), (slopes,) = _Moments.of(Z, centred).path(np.array([float(penalty)]))
+        (shift,), (slopes,) = _path(Z, centred, np.array([float(penalty)]))
         intercept, slopes = y.mean() + shift, slopes * factors
         chosen = Shrunk(slopes, penalty, lowest)
         return Learned(lambda new: intercept + (new - mean) @ slopes, sd, chosen)
