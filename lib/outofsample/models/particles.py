@@ -8,6 +8,7 @@ import pandas as pd
 
 from outofsample.models.base import Forecast, History, require
 from outofsample.models.compiled import compiled, exponential
+from outofsample.models.ziggurat import normal
 
 LEVEL, TREND, LOG_OBSERVATION, LOG_STATE, CRISIS = range(5)
 PREDICTIVE_DRAWS = 2000
@@ -68,12 +69,12 @@ def _move(particles: np.ndarray, noise: np.ndarray, d: Dynamics, rng: np.random.
     for k, p in enumerate(particles):
         if rng.random() >= (d.stay_crisis if p[CRISIS] else d.stay_calm):
             p[CRISIS] = 1 - p[CRISIS]
-        moved = p[LOG_OBSERVATION] + d.volatility_step * rng.standard_normal()
+        moved = p[LOG_OBSERVATION] + d.volatility_step * normal(rng)
         noise[k] = p[LOG_OBSERVATION] = min(max(moved, low_y), high_y)
-        moved = p[LOG_STATE] + d.volatility_step * rng.standard_normal()
+        moved = p[LOG_STATE] + d.volatility_step * normal(rng)
         sd[k] = p[LOG_STATE] = min(max(moved, low_x), high_x)
         damped[k] = p[TREND]
-        shocks[k, 0], shocks[k, 1] = rng.standard_normal(), rng.standard_normal()
+        shocks[k, 0], shocks[k, 1] = normal(rng), normal(rng)
     for k in range(len(noise)):  # In a loop of their own, these are done for many at once.
         noise[k], sd[k] = exponential(noise[k]), exponential(sd[k])
         damped[k] = d.persistence * (1 - 2 / (1 + exponential(2 * damped[k])))  # tanh
@@ -95,7 +96,7 @@ def _ahead(
         _move(particles, noise, d, rng)
         for k, p in enumerate(particles):
             point[h] += p[LEVEL] / len(particles)
-            draws[h, k] = p[LEVEL] + (noise[k] * rng.standard_normal() if observed else 0.0)
+            draws[h, k] = p[LEVEL] + (noise[k] * normal(rng) if observed else 0.0)
     return point, draws
 
 
@@ -120,7 +121,7 @@ def run_filter(
             for k, source in enumerate(stratified(weights, n, rng)):
                 for part in range(CRISIS):
                     size = d.jitter if part < LOG_OBSERVATION else d.jitter / 5
-                    spare[k, part] = particles[source, part] + size * rng.standard_normal()
+                    spare[k, part] = particles[source, part] + size * normal(rng)
                 spare[k, CRISIS] = particles[source, CRISIS]
             particles, spare = spare, particles
             log_weights[:] = 0.0

@@ -26,7 +26,7 @@ SECTIONS = {
 }
 INNER = {
     *("arma_likelihood", "boosted_trees", "comparable", "compiled", "gradients", "light"),
-    *("gaps", "lanes", "market_terms", "toeplitz", "__init__"),
+    *("gaps", "lanes", "market_terms", "toeplitz", "ziggurat", "__init__"),
 }
 
 
