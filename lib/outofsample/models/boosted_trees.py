@@ -125,10 +125,9 @@ def _boost(
                     fitted[row] += nodes[k].value
                 continue
             middle = start
-            for place, row in enumerate(own):
-                if codes[row, c] <= last:
-                    own[place], rows[middle] = rows[middle], row
-                    middle += 1
+            for place, row in enumerate(own):  # Swapping every row is quicker than asking first.
+                own[place], rows[middle] = rows[middle], row
+                middle += codes[row, c] <= last
             nodes[k].column, nodes[k].left, nodes[k].value = c, size, cuts[c, last]
             waiting.append((size, start, middle, room - 1))
             waiting.append((size + 1, middle, end, room - 1))

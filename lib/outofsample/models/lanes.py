@@ -106,10 +106,8 @@ def _sum(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (number,), half = values, WIDTH // 2
     while half:
         upper = INTEGERS([half + lane % half for lane in range(WIDTH)])
-        number, half = (
-            builder.fadd(number, builder.shuffle_vector(number, number, upper)),
-            half // 2,
-        )
+        number = builder.fadd(number, builder.shuffle_vector(number, number, upper))
+        half //= 2
     return builder.extract_element(number, ir.IntType(32)(0))
 
 
