@@ -76,13 +76,3 @@ def quantiles(forecast: Forecast, probabilities: Sequence[float]) -> np.ndarray:
     sd = np.full(len(forecast.point), np.nan) if forecast.sd is None else forecast.sd
     shifts, point = np.outer(sd, ndtri(probabilities)), forecast.point[:, None]
     return point * np.exp(shifts) if forecast.log else point + shifts
-
-
-def summarise(forecast: Forecast, rows: np.ndarray, actual: np.ndarray) -> Summary:
-    """Judge the horizons at positions `rows`. All is NaN for a bare point forecast."""
-    if forecast.draws is not None:
-        return sample(forecast.draws[rows], actual)
-    if forecast.sd is not None:
-        family = lognormal if forecast.log else normal
-        return family(forecast.point[rows], forecast.sd[rows], actual)
-    return Summary(*np.full((4, len(rows)), np.nan))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from outofsample.distribution import Summary, normal, summarise
+from outofsample.distribution import Summary, lognormal, normal, sample
 from outofsample.errors import InputError
 from outofsample.models.base import Forecast
 
@@ -22,7 +22,6 @@ class Ledger:
         self.rows, self.steps = np.array(horizons) - 1, max(horizons)
         self.point, self.sd = np.full((2, *actual.shape), np.nan)
         self.summary = np.full((len(Summary._fields), *actual.shape), np.nan)
-        self.is_normal = np.zeros(len(origins), bool)
         self.status = np.full(len(origins), "ok", object)
         self.details: list[list[dict[str, Any]]] = [[{}] * len(horizons)] * len(origins)
 
@@ -30,11 +29,12 @@ class Ledger:
         """Note the forecast from the `k`-th origin. A faulty one raises, and leaves no number."""
         point = _checked(forecast, self.steps)[self.rows]
         self.status[k] = "ok" if forecast.converged else "unconverged"
-        if forecast.draws is None and forecast.sd is not None and not forecast.log:
+        if forecast.draws is not None:
+            self.summary[:, k] = sample(forecast.draws[self.rows], self.actual[k])
+        elif forecast.sd is not None and forecast.log:
+            self.summary[:, k] = lognormal(point, forecast.sd[self.rows], self.actual[k])
+        elif forecast.sd is not None:  # Normal forecasts are scored all at once, which is quicker.
             self.sd[k] = forecast.sd[self.rows]
-            self.is_normal[k] = True  # These are scored all at once, which is far quicker.
-        elif forecast.draws is not None or forecast.sd is not None:
-            self.summary[:, k] = summarise(forecast, self.rows, self.actual[k])
         self.point[k] = point
 
     def enter_details(self, k: int, forecast: Forecast) -> None:
@@ -54,7 +54,7 @@ class Ledger:
 
     def table(self, series: Any, model: str) -> pd.DataFrame:
         """One row an origin and horizon."""
-        at = self.is_normal
+        at = ~np.isnan(self.sd)
         self.summary[:, at] = normal(self.point[at], self.sd[at], self.actual[at])
         origins = self.origins.repeat(len(self.rows))
         horizons = np.tile(self.rows + 1, len(self.origins))
