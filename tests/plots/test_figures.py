@@ -38,11 +38,14 @@ def test_a_swarm_has_a_dot_for_each_value():
     assert [list(dots.get_offsets()[:, 0]) for dots in ax.collections] == [[1, 2], [3, 5]]
 
 
-def test_a_posterior_is_marked_with_its_mean_and_its_90_per_cent_interval():
-    texts = [text.get_text() for text in plots.posteriors(DRAWS, "Title").axes[0].texts]
+@pytest.mark.parametrize("unit", [1, 1e-6])
+def test_a_posterior_is_marked_with_its_mean_and_its_90_per_cent_interval(unit):
+    figure = plots.posteriors({"level": unit * DRAWS["level"]}, "Title")
+    texts = [text.get_text() for text in figure.axes[0].texts]
     assert "90% HDI" in texts
+    assert not any("e-" in text for text in texts)
     numbers = sorted(float(text.removeprefix("mean=")) for text in texts if "HDI" not in text)
-    assert numbers == pytest.approx([5 - 1.645, 5, 5 + 1.645], abs=0.12)
+    assert np.divide(numbers, unit) == pytest.approx([5 - 1.645, 5, 5 + 1.645], abs=0.12)
 
 
 def test_a_trace_shows_every_draw_of_every_chain():

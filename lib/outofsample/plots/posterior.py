@@ -5,6 +5,7 @@ and numpyro's `get_samples(group_by_chain=True)`. ArviZ 1 has another interface,
 draws with it only here.
 """
 
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -28,6 +29,11 @@ def _arviz() -> Iterator[Any]:
 
 def _arrays(draws: Draws) -> dict[str, np.ndarray]:
     return {name: np.asarray(values) for name, values in draws.items()}
+
+
+def _in_full(number: re.Match[str]) -> str:
+    """0.0000392 where ArviZ writes 3.92e-05."""
+    return np.format_float_positional(float(number[0]), trim="-")
 
 
 def traces(draws: Draws, title: str) -> Figure:
@@ -82,6 +88,7 @@ def posteriors(
             ax.set_title(name, fontsize=10)
             ax.grid(False)
             for text in ax.texts:
+                text.set_text(re.sub(r"[\d.]+e[+-]\d+", _in_full, text.get_text()))
                 text.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1})
     return figure
 
