@@ -34,7 +34,7 @@ LIVE = (PathLike, Iterator, random.Random, np.random.Generator, np.random.Random
 BOOKKEEPING = {
     *("__module__", "__doc__", "__firstlineno__", "__annotations__", "__annotate_func__"),
     *("__annotations_cache__", "__dataclass_fields__", "__dataclass_params__", "__orig_bases__"),
-    *("__slotnames__", "__repr__", "__replace__", "_abc_impl"),
+    *("__classdictcell__", "__slotnames__", "__repr__", "__replace__", "_abc_impl"),
 }
 
 
